@@ -1,0 +1,1 @@
+"""What equations are made of: expressions, engineering units, and the system that collects them."""

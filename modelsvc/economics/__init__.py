@@ -1,0 +1,1 @@
+"""Economic optimization and what each limit costs."""

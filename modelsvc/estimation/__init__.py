@@ -1,0 +1,1 @@
+"""Reconciliation: the fit, its uncertainty, and the search for faulty instruments."""

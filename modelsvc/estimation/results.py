@@ -1,0 +1,124 @@
+"""What a simulation and a reconciliation return. What is unknown is None, never 0 or NaN."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Literal
+
+import pandas as pd
+
+from modelsvc.findings import Finding, Record
+
+Observability = Literal["observable", "barely-observable", "unobservable", "fixed"]
+
+
+def table(records: Mapping[str, Record], kind: type[Record], index: str) -> pd.DataFrame:
+    rows = [vars(record) for record in records.values()]
+    return pd.DataFrame(rows, index=pd.Index(list(records), name=index), columns=list(kind.model_fields))
+
+
+class VariableValue(Record):
+    value: float | None
+    unit: str = ""
+
+
+class Simulation(Record):
+    status: Literal["solved", "failed"]
+    solver: str
+    variables: dict[str, VariableValue] = {}
+    findings: tuple[Finding, ...] = ()
+
+    def variable_table(self) -> pd.DataFrame:
+        return table(self.variables, VariableValue, "variable")
+
+
+class GlobalTest(Record):
+    """Chi-square of all readings, before any is set aside. `passed` is None where nothing is redundant."""
+
+    chi_square: float | None = None
+    degrees_of_freedom: int | None = None
+    critical_value: float | None = None
+    passed: bool | None = None
+
+
+class TagResult(Record):
+    """Figures are in the tag's unit."""
+
+    unit: str = ""
+    measured: float | None = None
+    sigma: float | None = None
+    reconciled: float | None = None
+    reconciled_sigma: float | None = None
+    redundant: bool = False  # a reading that is not redundant is unchecked, not healthy
+    flagged: bool = False
+    probability: float | None = None  # that it is biased; only from bayes, and only for a redundant reading
+    bias: float | None = None  # measured - reconciled
+    confounded_with: tuple[str, ...] = ()  # tags whose bias would look the same
+    test_statistic: float | None = None  # the measurement test's, with every reading in the fit
+    test_passed: bool | None = None
+    detectable_bias: float | None = None  # the smallest that one set reveals nine times in ten
+
+
+class VariableResult(Record):
+    """Figures are in the variable's unit. An unobservable variable has no value."""
+
+    unit: str = ""
+    value: float | None = None
+    sigma: float | None = None
+    observability: Observability = "unobservable"
+    variance_shares: dict[str, float] = {}  # the main sources of its variance: tags, and "prior of NAME"
+
+
+class BalanceResult(Record):
+    """The nodal test of one balance: what goes in less what comes out, by the readings."""
+
+    description: str
+    unit: str = ""
+    imbalance: float
+    sigma: float
+    passed: bool
+    tags: tuple[str, ...] = ()
+
+
+class LeakResult(Record):
+    """The evidence that a mass balance loses material, weighed against its meters being biased."""
+
+    unit: str = ""
+    probability: float | None = None
+    flagged: bool = False
+    size: float | None = None
+    sigma: float | None = None
+    confounded_with: tuple[str, ...] = ()
+
+
+class Acceptance(Record):
+    """The two criteria of VDI 2048, at 95%, on the readings that the estimate rests on."""
+
+    quality: float  # chi-square over its critical value; must not exceed 1
+    suspect_tags: tuple[str, ...]  # corrected by more than their 95% limit
+    passed: bool
+
+
+class Reconciliation(Record):
+    """The answer for one measurement set. If it failed, `findings` says why and there are no estimates."""
+
+    time: datetime | None = None
+    status: Literal["solved", "failed"]
+    method: str
+    solver: str
+    global_test: GlobalTest = GlobalTest()
+    tags: dict[str, TagResult] = {}
+    variables: dict[str, VariableResult] = {}
+    balances: dict[str, BalanceResult] = {}
+    leaks: dict[str, LeakResult] = {}
+    vdi_2048: Acceptance | None = None
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def flagged(self) -> list[str]:
+        return [name for name, tag in self.tags.items() if tag.flagged]
+
+    def tag_table(self) -> pd.DataFrame:
+        return table(self.tags, TagResult, "tag")
+
+    def variable_table(self) -> pd.DataFrame:
+        return table(self.variables, VariableResult, "variable")

@@ -1,0 +1,59 @@
+"""What the engine has to tell its user, as objects that pages and commands can render."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Severity = Literal["error", "warning", "note"]
+
+
+class Record(BaseModel):
+    """An immutable result that round-trips through JSON."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Finding(Record):
+    """One thing that must be fixed (error), is worth a look (warning) or is good to know (note)."""
+
+    code: str
+    message: str
+    severity: Severity = "error"
+    subject: str = ""
+    next_step: str = ""
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = f"line {self.line}: " if self.line else ""
+        return f"{place}{self.message} {self.next_step}".rstrip()
+
+
+class InputError(ValueError):
+    """A file or an argument cannot be used. `findings` lists every fault that was found."""
+
+    def __init__(self, *findings: Finding) -> None:
+        super().__init__(*findings)
+        self.findings = findings
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.findings))
+
+
+def refusal(code: str, message: str, next_step: str = "", *, subject: str = "", line: int | None = None) -> InputError:
+    return InputError(Finding(code=code, message=message, next_step=next_step, subject=subject, line=line))
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    by_folded_name = {candidate.casefold(): candidate for candidate in known}
+    close = get_close_matches(name.casefold()[:200], by_folded_name, n=1)
+    return f"Did you mean {by_folded_name[close[0]]}?" if close else ""
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names as they stand in a sentence: "A, B and C", or "A, B and 12 more"."""
+    shown = list(names)
+    if len(shown) > most:
+        shown = [*shown[: most - 1], f"{len(shown) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -1,0 +1,1 @@
+"""The plant file: reading it, checking it and compiling it to one model."""

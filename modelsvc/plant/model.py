@@ -1,0 +1,90 @@
+"""A compiled plant: one set of equations that serves simulation, reconciliation and optimization."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+
+from modelsvc.algebra.expressions import Value
+from modelsvc.algebra.system import Equation, Variable
+from modelsvc.algebra.units import Conversion
+from modelsvc.equipment.flowsheet import Flowsheet
+from modelsvc.plant.schema import PlantSpec, Scenario, TagSpec
+
+Vector = NDArray[np.float64]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Tag:
+    """An instrument. Its figures are in `unit`; `to_variable` turns them into the unit of the variable it reads."""
+
+    name: str
+    variable: str
+    unit: str
+    to_variable: Conversion
+    spec: TagSpec
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plant:
+    """Made by `load_plant`. Compiling is the slow part, so keep one for as long as the file does not change.
+
+    A plant holds solver workspaces, and must not be solved from two threads at once.
+    """
+
+    spec: PlantSpec
+    source: str
+    variables: Mapping[str, Variable]
+    equations: tuple[Equation, ...]
+    tags: Mapping[str, Tag]
+    flowsheet: Flowsheet
+    symbols: Mapping[str, Value]
+    residuals: Value
+    _derived: dict[Any, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.variables)} variables, {len(self.equations)} equations, {len(self.tags)} tags"
+        return f"<Plant {self.name!r}: {sizes}>"
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    @property
+    def scenarios(self) -> Mapping[str, Scenario]:
+        return self.spec.scenarios
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.variables)}
+
+    @cached_property
+    def unknowns(self) -> Value:
+        return ca.vertcat(*self.symbols.values())
+
+    @cached_property
+    def fixed(self) -> dict[str, float]:
+        return {name: variable.fixed for name, variable in self.variables.items() if variable.fixed is not None}
+
+    def bounds(self, specified: Mapping[str, float] | None = None) -> tuple[Vector, Vector]:
+        """Physical bounds, closed up around the fixed variables and those `specified`."""
+        lower, upper = self._physical_bounds.copy()
+        for name, value in {**self.fixed, **(specified or {})}.items():
+            lower[self.index[name]] = upper[self.index[name]] = value
+        return lower, upper
+
+    @cached_property
+    def _physical_bounds(self) -> Vector:
+        return np.array([[variable.min, variable.max] for variable in self.variables.values()]).T
+
+    def derived(self, build: Callable[..., T], *arguments: Any) -> T:
+        """`build(plant, *arguments)`, computed once: how higher layers keep what they compile from a plant."""
+        key = (build, *arguments)
+        if key not in self._derived:
+            self._derived[key] = build(self, *arguments)
+        return self._derived[key]

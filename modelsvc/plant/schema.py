@@ -1,0 +1,178 @@
+"""The sections of a plant file, each key declared once."""
+
+import re
+from datetime import timedelta
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from modelsvc.algebra.system import Number, Positive, Prior, Section
+from modelsvc.equipment import AnyEquipment
+from modelsvc.equipment.kinetics import Kinetics
+from modelsvc.thermo.components import Component
+from modelsvc.thermo.streams import StreamSpec
+
+FORMAT = 1
+
+
+def parse_duration(text: str | timedelta) -> timedelta:
+    """`30s`, `15min`, `1h`, `1.5 hours` or `2d`."""
+    if isinstance(text, timedelta):
+        return text
+    pattern = r"(\d{1,9}(?:\.\d+)?) ?(s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?|d|days?)"
+    if not (match := re.fullmatch(pattern, str(text).strip().lower())):
+        raise ValueError(f'"{text}" is not a length of time such as 30s, 15min, 1h or 2d')
+    seconds = float(match[1]) * {"s": 1, "m": 60, "h": 3600, "d": 86400}[match[2][0]]
+    if not 1 <= seconds <= 366 * 86400:
+        raise ValueError(f'"{text}" is not between a second and a year')
+    return timedelta(seconds=seconds)
+
+
+class Range(Section):
+    min: Number | None = None
+    max: Number | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
+        return self
+
+
+class VariableSpec(Range):
+    unit: str = ""
+    description: str = ""
+    start: Number | None = None
+    fixed: Number | None = None
+    prior: Prior | None = None
+
+    @model_validator(mode="after")
+    def _one_role(self) -> Self:
+        if self.fixed is not None and self.prior is not None:
+            raise ValueError("a variable is either fixed or estimated from a prior, not both")
+        return self
+
+
+class Sigma(Section):
+    """A standard deviation in the tag's unit, or a share of the reading."""
+
+    absolute: Number = 0.0
+    of_reading: Number = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, text: Any) -> Any:
+        if isinstance(text, dict):
+            return text
+        number = r"\+?((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)"
+        match = re.fullmatch(rf"{number}\s*(?:(%)\s*(?:of\s+(?:reading|{number}))?)?", str(text).strip().lower())
+        if not match:
+            raise ValueError(f'"{text}" is not a sigma such as 0.8, 1.5% (of the reading) or 2% of 60 (of a range)')
+        size, percent, span = float(match[1]), match[2], match[3]
+        if percent and not span:
+            return {"of_reading": size / 100}
+        return {"absolute": size * float(span) / 100 if span else size}
+
+    @model_validator(mode="after")
+    def _positive(self) -> Self:
+        if min(self.absolute, self.of_reading) < 0 or not (self.absolute or self.of_reading):
+            raise ValueError("sigma must be above zero; a value that is known exactly is a fixed variable")
+        return self
+
+
+class TagSpec(Range):
+    """An instrument. `min` and `max` are its range: averaging leaves out readings beyond it."""
+
+    variable: str
+    sigma: Sigma
+    unit: str = ""
+    description: str = ""
+    out_of_service: bool = False
+    valid_for: Annotated[timedelta, BeforeValidator(parse_duration)] | None = None  # a lab result's useful age
+    steady_within: Positive | None = None  # makes it a key tag, which may span this much in a steady window
+
+
+class Scenario(Section):
+    """Prices or another objective, with the limits and what-if values that go with them."""
+
+    description: str = ""
+    prices: dict[str, Number] = {}
+    maximize: str | None = None
+    minimize: str | None = None
+    limits: dict[str, Range] = {}
+    set: dict[str, Number] = {}
+    constraints: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _one_objective(self) -> Self:
+        if sum(map(bool, (self.prices, self.maximize, self.minimize))) != 1:
+            raise ValueError("a scenario needs exactly one of prices, maximize and minimize")
+        return self
+
+
+Method = Literal[
+    "bayes",
+    "least-squares",
+    "serial-elimination",
+    "compensation",
+    "contaminated-gaussian",
+    "cauchy",
+    "lorentzian",
+    "fair",
+]
+
+
+class Settings(Section):
+    """How readings are reconciled: the method and its tuning constants."""
+
+    method: Method = Field("bayes", description="How faulty instruments are found")
+    estimation: Literal["one-step", "two-step"] = Field(
+        "one-step", description="Estimate parameters with the faults, or after checking against the previous ones"
+    )
+    alpha: float = Field(0.05, gt=0, lt=1, description="Chance that a test raises an alarm on a healthy set")
+    fault_probability: float = Field(0.05, gt=0, lt=0.5, description="bayes: prior chance that a tag is biased")
+    fault_size: float = Field(10, gt=1, le=1000, description="bayes: typical size of a bias, in sigmas")
+    contamination: float = Field(0.5, gt=0, le=0.5, description="contaminated-gaussian: chance p of a gross error")
+    spread: float = Field(10, gt=1, le=1000, description="contaminated-gaussian: size b of one, in sigmas")
+    width: float | None = Field(
+        None, ge=0.1, le=100, description="cauchy, lorentzian, fair: the constant c, in sigmas; blank for the usual one"
+    )
+
+
+class PlantSpec(Section):
+    format: int = FORMAT
+    name: str = Field(min_length=1, max_length=200)
+    description: str = ""
+    timezone: str = "UTC"
+    profit_unit: str = ""
+    components: dict[str, Component] = {}
+    kinetics: dict[str, Kinetics] = {}
+    streams: dict[str, StreamSpec] = {}
+    equipment: dict[str, AnyEquipment] = {}
+    variables: dict[str, VariableSpec] = {}
+    equations: dict[str, str] = {}
+    tags: dict[str, TagSpec] = {}
+    correlations: list[tuple[str, str, Annotated[float, Field(gt=-1, lt=1)]]] = []
+    reconciliation: Settings = Settings()
+    design: dict[str, Number] = {}
+    hold: list[str] = []
+    setpoints: list[str] = []
+    limits: dict[str, Range] = {}
+    scenarios: dict[str, Scenario] = {}
+
+    @field_validator("format")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != FORMAT:
+            raise ValueError(f"this release reads format {FORMAT}, not {version}")
+        return version
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f'"{name}" is not a time zone such as Europe/Oslo or UTC') from None
+        return name

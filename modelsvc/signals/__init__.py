@@ -1,0 +1,1 @@
+"""From exported readings to measurement sets."""

@@ -1,0 +1,1 @@
+"""One problem type, the solvers behind it, scaling and start values."""

@@ -1,0 +1,1 @@
+"""Component and stream properties."""
