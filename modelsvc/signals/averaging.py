@@ -1,0 +1,76 @@
+"""Readings averaged over windows of time."""
+
+from datetime import timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from modelsvc.plant.model import Vector
+
+Ticks = NDArray[np.int64]  # microseconds since 1970, UTC
+DAY = timedelta(days=1)
+
+
+def ticks(index: pd.Index) -> Ticks:
+    return index.values.astype("datetime64[us]", copy=False).view(np.int64)
+
+
+def utc_index(times: Ticks) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(times.view("datetime64[us]"), name="time").tz_localize("UTC")
+
+
+def windows(times: pd.DatetimeIndex, length: timedelta, zone: str) -> tuple[Ticks, Ticks]:
+    """Start and end of each window that holds one of `times`. Whole days run from the plant's midnight."""
+    if length % DAY:
+        local = times[0].floor("s").to_pydatetime().astimezone(ZoneInfo(zone))
+        standard_offset = (local.utcoffset() or timedelta()) - (local.dst() or timedelta())
+        starts = (times + standard_offset).floor(length).unique() - standard_offset
+        return ticks(starts), ticks(starts + length)
+    midnights = times.tz_convert(zone).tz_localize(None).floor(length).unique()
+    first_pass = np.ones(len(midnights), bool)
+    starts, ends = (
+        ticks(edge.tz_localize(zone, ambiguous=first_pass, nonexistent="shift_forward"))
+        for edge in (midnights, midnights + length)
+    )
+    return starts, ends
+
+
+def expiries(times: Ticks) -> Ticks:
+    """Until when each of two or more readings stands for the signal.
+
+    On a regular clock that is one step, so that a gap counts as missing. A historian that stores only changes leaves
+    gaps where nothing happened: there a reading holds until the next, up to ten times the usual long gap.
+    """
+    gaps = np.diff(times)
+    step, long_gap = np.quantile(gaps, [0.5, 0.9], method="lower")
+    longest = 1.5 * step if long_gap <= 1.5 * step else 10 * long_gap
+    return times + np.append(np.where(gaps <= longest, gaps, step), step)
+
+
+def window_means(times: Ticks, values: Vector, starts: Ticks, ends: Ticks) -> tuple[Vector, Vector]:
+    """The time-weighted mean in each window, and the share of the window that good readings cover."""
+    good = ~np.isnan(values)
+    filled = np.where(good, values, 0.0)
+    first = np.searchsorted(times, starts)
+    window = np.repeat(np.arange(len(starts)), np.diff(first, append=len(times)))
+    lengths = ends - starts
+    if len(times) < 2 or np.diff(times).min() >= lengths.min():
+        # Readings as far apart as the windows are long each stand for their window.
+        weights, carried = good * lengths[window].astype(float), np.zeros(len(starts))
+    else:
+        until = expiries(times)
+        weights = good * (np.minimum(until, ends[window]) - times).astype(float)
+        carried = np.clip(until[first - 1] - starts, 0, lengths) * ((first > 0) & good[first - 1])
+    covered = np.bincount(window, weights, len(starts)) + carried
+    share = np.divide(1.0, covered, out=np.full(len(starts), np.nan), where=covered > 0)
+    means = np.bincount(window, filled * (weights * share[window]), len(starts)) + filled[first - 1] * (carried * share)
+    return means, covered / lengths
+
+
+def latest_results(times: Ticks, values: Vector, starts: Ticks, ends: Ticks, valid_for: timedelta) -> Vector:
+    """The last lab result sampled before each window ends, unless it was too old when the window began."""
+    last = np.searchsorted(times, ends) - 1
+    valid = (last >= 0) & (starts - times[last] <= valid_for // timedelta(microseconds=1))
+    return np.where(valid, values[last], np.nan)

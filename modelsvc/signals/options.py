@@ -1,0 +1,95 @@
+"""What a file cannot say about itself: the questions, and the user's answers."""
+
+from typing import Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import ConfigDict, Field, field_validator
+
+from modelsvc.findings import Finding, InputError, Record
+
+QualityConvention = Literal["opc-da", "opc-ua", "wonderware", "ip21", "phd", "ignition", "ignore"]
+
+
+class Choice(Record):
+    value: str
+    label: str
+
+
+class Question(Record):
+    """`option` is the field of ReadOptions that answers it. For `columns`, `subject` is the tag in question."""
+
+    option: str
+    sentence: str
+    choices: tuple[Choice, ...]
+    suggested: str | None = None
+    subject: str = ""
+
+
+class AmbiguousInput(InputError):
+    """The file can be read in more than one way. Answer `questions` in ReadOptions and read it again."""
+
+    def __init__(self, *questions: Question) -> None:
+        super().__init__(*map(_as_finding, questions))
+        self.args = self.questions = questions
+
+
+def _as_finding(question: Question) -> Finding:
+    values = " or ".join(f'"{choice.value}"' for choice in question.choices)
+    answer = f"give {question.subject} to {values}" if question.subject else f"choose {values}"
+    next_step = f"Set the option {question.option}: {answer}."
+    return Finding(code="ambiguous", message=question.sentence, subject=question.option, next_step=next_step)
+
+
+def ask(
+    option: str, sentence: str, choices: dict[str, str], *, suggested: str | None = None, subject: str = ""
+) -> AmbiguousInput:
+    listed = tuple(Choice(value=value, label=label) for value, label in choices.items())
+    return AmbiguousInput(
+        Question(option=option, sentence=sentence, choices=listed, suggested=suggested, subject=subject)
+    )
+
+
+class ReadOptions(Record):
+    """How to read the files of one source. What is left blank is taken from the file, or asked."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        default=None, description="Whether 01/02/2026 is 1 February (day-first) or 2 January (month-first)"
+    )
+    decimal: Literal["point", "comma"] | None = Field(default=None, description="The decimal mark")
+    encoding: str | None = Field(default=None, description="Encoding of a text file that is not Unicode, as cp1252")
+    sheet: str | None = Field(default=None, description="The workbook's sheet that holds the readings")
+    timezone: str | None = Field(default=None, description="Zone of times without an offset; blank for the plant's")
+    repeated_hour: Literal["first", "second"] | None = Field(
+        default=None, description="Which pass of autumn's repeated hour is meant, where the file's order cannot tell"
+    )
+    quality: QualityConvention | None = Field(default=None, description="What numeric quality codes mean")
+    units: Literal["file", "plant"] = Field(
+        default="file", description="Convert from the units that the file states, or take figures as in the plant's"
+    )
+    columns: dict[str, str] = Field(
+        default={}, description="The tag for a name in the file; an empty tag leaves that column out"
+    )
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return ZoneInfo(name).key if name else None
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f'"{name}" is not a time zone such as Europe/Oslo or UTC') from None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "tag".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f'"{name}" is not an encoding such as utf-8 or cp1252') from None
+        return name or None
+
+    def answering(self, question: Question, value: str) -> Self:
+        """These options, with `question` answered by the value of one of its choices."""
+        answer = {**self.columns, value: question.subject} if question.option == "columns" else value
+        return self.model_validate({**self.model_dump(), question.option: answer})

@@ -1,0 +1,47 @@
+"""Readings that are numbers and yet say nothing about the process."""
+
+from datetime import timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelsvc.findings import Finding
+from modelsvc.plant.model import Tag, Vector
+from modelsvc.signals.averaging import Ticks
+
+FEWEST_REPEATS = 10
+CHANCE_OF_RUN = 1e-9
+
+
+def frozen(times: Ticks, values: Vector, after: timedelta) -> NDArray[np.bool_]:
+    """Which readings repeat one value for at least `after`, and for longer than the tag's own habit explains.
+
+    A coarsely quantised signal repeats itself often, so it needs a longer run. A shut line rests at zero rightly.
+    """
+    same = values[1:] == values[:-1]
+    if same.sum() < FEWEST_REPEATS:
+        return np.zeros(len(values), bool)
+    firsts = np.flatnonzero(np.append(True, ~same))
+    repeats = np.diff(firsts, append=len(values)) - 1
+    long = (repeats >= FEWEST_REPEATS) & (times[firsts + repeats] - times[firsts] >= after // timedelta(microseconds=1))
+    usual_repeats = repeats[~long].mean() if long.mean() < 0.5 else np.inf
+    chance_of_repeat = 1 - 1 / (1 + usual_repeats)
+    stuck = long & (values[firsts] != 0) & (chance_of_repeat**repeats < CHANCE_OF_RUN)
+    return np.repeat(stuck, repeats + 1) & np.append(False, same)
+
+
+def screen(tag: Tag, times: Ticks, values: Vector, frozen_after: timedelta | None) -> tuple[Vector, list[Finding]]:
+    """`values` with NaN where they are beyond the instrument's range or frozen, and a warning for each kind."""
+    low = -np.inf if tag.spec.min is None else tag.spec.min
+    high = np.inf if tag.spec.max is None else tag.spec.max
+    faults = {"out-of-range": ((values < low) | (values > high), f"are outside its range of {low:g} to {high:g}")}
+    if frozen_after and not tag.spec.valid_for:
+        faults["frozen"] = (frozen(times, values, frozen_after), "are frozen at one value")
+    findings = []
+    for code, (faulty, fault) in faults.items():
+        if faulty.any():
+            since = np.datetime64(int(times[faulty.argmax()]), "us").astype("datetime64[m]")
+            message = f"{faulty.sum():,} readings of {tag.name} {fault} and were left out, the first at {since}Z."
+            findings.append(Finding(code=code, severity="warning", subject=tag.name, message=message))
+            values = np.where(faulty, np.nan, values)
+    return values, findings

@@ -1,0 +1,102 @@
+"""From readings to measurement sets."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from modelsvc.findings import Finding, listing, refusal
+from modelsvc.plant.model import Plant
+from modelsvc.plant.schema import parse_duration
+from modelsvc.signals import limits
+from modelsvc.signals.averaging import latest_results, ticks, utc_index, window_means, windows
+from modelsvc.signals.export import Export
+from modelsvc.signals.measurements import Measurements
+from modelsvc.signals.screening import screen
+
+
+def to_measurements(
+    plant: Plant,
+    export: Export,
+    *,
+    average: str | timedelta | None = None,
+    min_coverage: float = 0.5,
+    frozen_after: timedelta | None = timedelta(hours=1),
+) -> Measurements:
+    """A set for each row, or with `average` for each window of that length, stamped with the window's start.
+
+    Averaging leaves out readings that are out of range or frozen (`frozen_after=None` keeps the latter), and gives a
+    tag no value where its good readings cover less than `min_coverage` of the window.
+    """
+    if average is None:
+        return _by_row(plant, export)
+    if not export.has_times:
+        message = f"{export.preview.filename} has no dates and times, so it cannot be averaged."
+        raise refusal("no-times", message, "Add a time column, or read each row as one set.")
+    starts, ends = windows(export.index, _length(average), plant.spec.timezone)
+    limits.check(len(starts) * len(plant.tags), limits.CELLS, "values in its sets", export.preview.filename)
+    columns, findings, thin = {}, list(export.preview.findings), []
+    for name, series in export.readings.items():
+        if series.empty:
+            continue
+        tag, times = plant.tags[name], ticks(series.index)
+        values, faults = screen(tag, times, series.to_numpy(), frozen_after)
+        findings += faults
+        if tag.spec.valid_for:
+            columns[name] = latest_results(times, values, starts, ends, tag.spec.valid_for)
+            continue
+        means, coverage = window_means(times, values, starts, ends)
+        columns[name] = np.where(coverage >= min_coverage, means, np.nan)
+        if ((coverage > 0) & (coverage < min_coverage)).any():
+            thin.append(name)
+    sets = pd.DataFrame(columns, index=utc_index(starts), columns=list(plant.tags), dtype=float)
+    # A lab result that is merely still valid does not make a set.
+    sets = sets.dropna(how="all", subset=[name for name in columns if not plant.tags[name].spec.valid_for] or None)
+    if sets.empty:
+        message = f"Good readings cover less than {min_coverage:.0%} of every window of {average}."
+        raise refusal("no-coverage", message, "Average over a shorter time, or export a longer period.")
+    if thin:
+        message = (
+            f"Windows that are under {min_coverage:.0%} covered by good readings have no value for {listing(thin)}."
+        )
+        findings.append(Finding(code="low-coverage", severity="note", message=message))
+    return Measurements(sets, _mean_sigmas(export, starts, sets), tuple(findings))
+
+
+def _length(average: str | timedelta) -> timedelta:
+    try:
+        length = parse_duration(average)
+    except ValueError as error:
+        raise refusal("bad-average", f"The time to average over: {error}.") from None
+    if not timedelta(seconds=1) <= length <= timedelta(days=366):
+        raise refusal("bad-average", f"The time to average over, {length}, is not between a second and a year.")
+    return length
+
+
+def _mean_sigmas(export: Export, starts: np.ndarray, sets: pd.DataFrame) -> pd.DataFrame | None:
+    """A stated sigma is the instrument's accuracy, which averaging does not improve."""
+    means = {
+        name: series.groupby(utc_index(starts[np.searchsorted(starts, ticks(series.index), "right") - 1])).mean()
+        for name, series in export.sigmas.items()
+    }
+    return pd.DataFrame(means).reindex_like(sets).ffill().where(sets.notna()) if means else None
+
+
+def _by_row(plant: Plant, export: Export) -> Measurements:
+    advice = "Average the readings over windows, or split the period."
+    limits.check(
+        len(export.index) * len(plant.tags), limits.CELLS, "values in its sets", export.preview.filename, advice
+    )
+
+    def spread(name: str, series: pd.Series) -> np.ndarray:
+        valid_for = plant.tags[name].spec.valid_for
+        held = {"method": "ffill", "tolerance": valid_for} if valid_for and export.has_times else {}
+        return series.reindex(export.index, **held).to_numpy()
+
+    values, sigmas = (
+        pd.DataFrame({name: spread(name, series) for name, series in part.items()}, index=export.index, dtype=float)
+        for part in (export.readings, export.sigmas)
+    )
+    tags = list(plant.tags)
+    stated = sigmas.reindex(columns=tags) if export.sigmas else None
+    return Measurements(values.reindex(columns=tags), stated, export.preview.findings)
