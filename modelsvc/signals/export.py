@@ -9,7 +9,7 @@ import pandas as pd
 
 from modelsvc.findings import Finding, Record
 
-Layout = Literal["wide", "long", "paired", "snapshot", "records"]
+Layout = Literal["wide", "long", "paired", "snapshot"]
 
 
 class Match(Record):
@@ -84,5 +84,5 @@ class Export:
         return isinstance(self.index, pd.DatetimeIndex)
 
     def records(self) -> pd.DataFrame:
-        """The columns tag, time and value, with a row per reading: what `export_from_records` takes."""
+        """The columns tag, time and value, with a row per reading. With times, `export_from_records` takes it."""
         return pd.concat(dict(self.readings), names=["tag", "time"]).rename("value").reset_index()

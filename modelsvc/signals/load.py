@@ -1,19 +1,25 @@
 """The one reader behind pages, API and command line."""
 
-import io
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import pandas as pd
 
+from modelsvc.findings import refusal
 from modelsvc.plant.model import Plant
-from modelsvc.signals.export import Export, Match, Preview
+from modelsvc.signals import limits
+from modelsvc.signals.export import Export, Preview
 from modelsvc.signals.measurements import Measurements
 from modelsvc.signals.options import ReadOptions
+from modelsvc.signals.reader.assemble import assemble
+from modelsvc.signals.reader.files import read_table
+from modelsvc.signals.reader.layout import NoTagsFound
+from modelsvc.signals.reader.names import TagFinder
+from modelsvc.signals.reader.table import from_frame
 from modelsvc.signals.sets import to_measurements
 
-__all__ = ["export_from_records", "read_export", "read_measurements", "to_measurements"]
+__all__ = ["NoTagsFound", "export_from_records", "read_export", "read_measurements", "to_measurements"]
 
 
 def read_measurements(
@@ -23,17 +29,22 @@ def read_measurements(
     average: str | timedelta | None = None,
     options: ReadOptions | None = None,
 ) -> Measurements:
+    """Measurement sets from a file, a DataFrame in any of a file's layouts, or one reading a tag."""
     if isinstance(data, Measurements):
-        return data
+        return data if average is None else to_measurements(plant, _as_export(data), average=average)
     if isinstance(data, str | Path):
-        export = read_export(plant, Path(data).read_bytes(), Path(data).name, options)
+        export = read_export(plant, _content(Path(data)), Path(data).name, options)
     else:
-        export = _export(plant, data if isinstance(data, pd.DataFrame) else pd.DataFrame([data]), "the table")
+        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame([dict(data)])
+        export = _from_frame(plant, frame, options)
     return to_measurements(plant, export, average=average)
 
 
 def read_export(plant: Plant, content: bytes, filename: str, options: ReadOptions | None = None) -> Export:
-    return _export(plant, pd.read_csv(io.BytesIO(content)), filename)
+    """Raises AmbiguousInput where the user must choose, and InputError for any other fault."""
+    options = options or ReadOptions()
+    finder = TagFinder(plant, options)
+    return assemble(read_table(content, filename, options, finder), finder, options)
 
 
 def export_from_records(
@@ -41,14 +52,31 @@ def export_from_records(
     records: Iterable[tuple[str, datetime | str, float | str | None]] | pd.DataFrame,
     options: ReadOptions | None = None,
 ) -> Export:
-    frame = pd.DataFrame(records, columns=["tag", "time", "value"])
-    return _export(plant, frame.pivot_table("value", "time", "tag").reset_index(), "the readings")
+    """From (tag, time, value) in the tags' units, or a DataFrame with those columns, by the rules for a long file."""
+    if not isinstance(records, pd.DataFrame):
+        records = pd.DataFrame(list(records), columns=["tag", "time", "value"])
+    return _from_frame(plant, records.reset_index(drop=True), options)
 
 
-def _export(plant: Plant, frame: pd.DataFrame, filename: str) -> Export:
-    if "time" in frame:
-        times = pd.DatetimeIndex(frame["time"])
-        frame = frame.set_index((times if times.tz else times.tz_localize(plant.spec.timezone)).tz_convert("UTC"))
-    readings = {tag: frame[tag].astype(float).dropna() for tag in plant.tags if tag in frame}
-    matches = tuple(Match(column=tag, tag=tag, unit=plant.tags[tag].unit) for tag in readings)
-    return Export(frame.index, readings, {}, Preview(filename=filename, layout="wide", matches=matches))
+def _from_frame(plant: Plant, frame: pd.DataFrame, options: ReadOptions | None) -> Export:
+    options = options or ReadOptions()
+    return assemble(from_frame("The data", frame), TagFinder(plant, options), options)
+
+
+def _content(path: Path) -> bytes:
+    try:
+        limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
+        with path.open("rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except (FileNotFoundError, NotADirectoryError):
+        raise refusal("no-file", f"There is no file {path}.", "Check the name and the folder.") from None
+    except OSError as error:
+        raise refusal("no-file", f"{path} cannot be read: {error.strerror}.", "Name a CSV or xlsx file.") from None
+
+
+def _as_export(sets: Measurements) -> Export:
+    readings = {tag: series.dropna() for tag, series in sets.values.items()}
+    sigmas = {} if sets.sigmas is None else dict(sets.sigmas.items())
+    return Export(
+        sets.values.index, readings, sigmas, Preview(filename="The data", layout="wide", findings=sets.findings)
+    )

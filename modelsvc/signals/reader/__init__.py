@@ -1,0 +1,1 @@
+"""The stages between a file and an Export: cells, layout, numbers and times."""

@@ -1,0 +1,142 @@
+"""Cells as numbers. Whatever is not a number is a missing reading whose text is kept."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from modelsvc.plant.model import Vector
+from modelsvc.signals.options import ask
+from modelsvc.signals.reader.table import END, Column, Rows, cell_text, shown
+
+Decimal = Literal["point", "comma"]
+_MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
+_SPACES = " \u00a0\u202f\u2009'\u2019"
+
+
+def _grouped(separators: str) -> str:
+    return rf"[1-9]\d{{0,2}}(?:[{separators}]\d{{2}})*(?:[{separators}]\d{{3}})+"
+
+
+_NUMBER = {
+    decimal: re.compile(rf"[-+]?(?:(?:\d+|{_grouped(other + _SPACES)})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+    for decimal, (mark, other) in _MARKS.items()
+}
+_EXPONENT = re.compile(r"[-+]?\d+\.\d+[eE][-+]?\d+")
+
+
+def number(text: str, decimal: Decimal) -> float:
+    """NaN where `text` is not a finite number."""
+    text = text.replace("\u2212", "-").removeprefix("'")
+    if len(text) > 60:
+        return np.nan
+    if not _EXPONENT.fullmatch(text):
+        if not _NUMBER[decimal].fullmatch(text):
+            return np.nan
+        mark, other = _MARKS[decimal]
+        text = re.sub(f"[{other}{_SPACES}]", "", text).replace(mark, ".")
+    return value if np.isfinite(value := float(text)) else np.nan
+
+
+def is_number(text: str) -> bool:
+    return not (np.isnan(number(text, "point")) and np.isnan(number(text, "comma")))
+
+
+def _example(columns: Sequence[Column], mark: str, cell: str) -> str | None:
+    """The first cell that fits the pattern `cell` and holds `mark`."""
+    pattern = re.compile(rf"{END} *[-+\u2212]?({cell}) *(?={END})")
+    for column in columns:
+        if isinstance(column, str) and mark in column and (match := pattern.search(END + column)):
+            return match[1]
+    return None
+
+
+def decimal_mark(columns: Sequence[Column], separator: str | None, answer: Decimal | None) -> Decimal:
+    """The mark that the numbers themselves prove. Where they prove both or neither, the user's answer."""
+    columns = [as_text(column) for column in columns]
+    proofs, doubts = {}, {}
+    for decimal, (mark, other) in _MARKS.items():
+        doubtful = rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}"
+        whole = rf"(?:\d*|{_grouped(other + _SPACES)})"
+        exponent = r"(?:[eE][-+]?\d+)?" if decimal == "comma" else ""
+        if proof := _example(columns, mark, rf"(?!{doubtful} *{END}){whole}[{mark}]\d+{exponent}"):
+            proofs[decimal] = proof
+        elif doubt := _example(columns, mark, doubtful):
+            doubts[decimal] = doubt
+    if len(proofs) == 1:
+        return next(iter(proofs))
+    if answer or not (proofs or "comma" in doubts or (doubts and separator not in (",", None))):
+        return answer or "point"
+    if proofs:
+        sentence = f"The file has both {' and '.join(map(shown, proofs.values()))}. Which is its decimal mark?"
+    else:
+        example = shown(next(iter(doubts.values())))
+        sentence = f"In {example} the mark may be a decimal mark or separate thousands. Which is the decimal mark?"
+    raise ask("decimal", sentence, {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
+
+
+def as_text(column: Column) -> Column:
+    """A frame's column stays as it is only if it is typed as numbers."""
+    if isinstance(column, str) or column.dtype.kind in "fiu":
+        return column
+    return "".join(cell_text(cell) + END for cell in column)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """`texts` are those of the cells that are neither numbers nor empty, and `text_rows` their rows."""
+
+    values: Vector
+    filled: NDArray[np.bool_]
+    text_rows: Rows
+    texts: NDArray[np.object_]
+
+
+def read_numbers(column: Column, decimal: Decimal) -> Numbers:
+    column = as_text(column)
+    if not isinstance(column, str):
+        values = column.to_numpy(float, na_value=np.nan, copy=True)
+        infinite = np.flatnonzero(np.isinf(values))
+        filled = ~np.isnan(values)
+        values[infinite] = np.nan
+        return Numbers(values, filled, infinite, np.full(len(infinite), "inf", object))
+    cells = column.encode(errors="replace")
+    ends = np.flatnonzero(np.frombuffer(cells, np.uint8) == 0)
+    sizes = np.diff(ends, prepend=-1)
+    values, filled = _plain_numbers(cells, ends, sizes, decimal), sizes > 1
+    rows = np.flatnonzero(filled & ~np.isfinite(values))
+    codes, others = pd.factorize(np.array(_pick(cells, sizes, rows).decode().split(END)[:-1], dtype=object))
+    texts = np.array([text.strip() for text in others], dtype=object)
+    values[rows] = np.array([number(text, decimal) for text in texts])[codes]
+    filled[rows] = (texts != "")[codes]
+    bad = filled[rows] & np.isnan(values[rows])
+    return Numbers(values, filled, rows[bad], texts[codes[bad]])
+
+
+def _plain_numbers(cells: bytes, ends: Rows, sizes: Rows, decimal: Decimal) -> Vector:
+    """In bulk, the cells made of digits, signs, exponents and the decimal mark alone. The others are NaN."""
+    mark = _MARKS[decimal][0].encode()
+    allowed = b"\x000123456789+-eE" + mark
+    strange = np.frombuffer(cells.translate(bytes(byte not in allowed for byte in range(256))), np.bool_)
+    last = np.frombuffer(cells, np.uint8)[ends - 1]
+    plain = (last >= ord("0")) & (last <= ord("9"))
+    plain[np.searchsorted(ends, np.flatnonzero(strange))] = False
+    rows, values = np.flatnonzero(plain), np.full(len(ends), np.nan)
+    words = _pick(cells, sizes, rows).replace(mark, b".").split(b"\0")[:-1]
+    try:
+        values[rows] = np.fromiter(map(float, words), float, len(rows))
+    except ValueError:  # such as 2026-03-01: the caller then looks at each cell
+        return values
+    return values
+
+
+def _pick(cells: bytes, sizes: Rows, rows: Rows) -> bytes:
+    if len(rows) in (0, len(sizes)):
+        return cells if len(rows) else b""
+    wanted = np.zeros(len(sizes), bool)
+    wanted[rows] = True
+    return np.frombuffer(cells, np.uint8)[np.repeat(wanted, sizes)].tobytes()
