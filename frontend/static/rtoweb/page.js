@@ -1,0 +1,28 @@
+// Small behaviours that any page can ask for with a data attribute.
+
+for (const form of document.querySelectorAll("form[data-confirm]")) {
+  form.addEventListener("submit", (event) => confirm(form.dataset.confirm) || event.preventDefault());
+}
+
+for (const button of document.querySelectorAll("[data-back]")) {
+  button.addEventListener("click", () => history.back());
+}
+
+// Setpoints must not stay on a screen as current once they have expired.
+for (const element of document.querySelectorAll("[data-reload-at]")) {
+  const wait = Date.parse(element.dataset.reloadAt) - Date.now();
+  setTimeout(() => location.reload(), Math.max(wait + 1000, 30000));
+}
+
+// A progress bar that has lost the server would otherwise just stand still.
+document.addEventListener("htmx:afterRequest", (event) => {
+  document.getElementById("offline").hidden = Boolean(event.detail.successful);
+});
+
+// A poll that is sent on to the sign-in page must take the whole page there.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (new URL(detail.xhr.responseURL).pathname !== detail.pathInfo.requestPath) {
+    detail.shouldSwap = false;
+    location.reload();
+  }
+});

@@ -1,0 +1,5 @@
+import sys
+
+from rtoweb.cli import main
+
+sys.exit(main())

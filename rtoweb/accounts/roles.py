@@ -1,0 +1,28 @@
+"""Who may do what. Free of Django, as the command line lists the roles."""
+
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    VIEWER = "viewer"
+    TECHNICIAN = "technician"
+    PLANNER = "planner"
+    ENGINEER = "engineer"
+
+
+class Action(StrEnum):
+    """Each value completes the sentence "You may not ..."."""
+
+    VIEW = "see this plant"
+    RECONCILE = "import and reconcile readings"
+    STUDY = "edit and run scenarios"
+    MODEL = "add or change plants"
+    PUBLISH = "publish or withdraw setpoints"
+
+
+ALLOWED = {
+    Role.VIEWER: {Action.VIEW},
+    Role.TECHNICIAN: {Action.VIEW, Action.RECONCILE},
+    Role.PLANNER: {Action.VIEW, Action.RECONCILE, Action.STUDY},
+    Role.ENGINEER: set(Action),
+}

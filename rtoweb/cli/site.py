@@ -1,0 +1,67 @@
+"""The commands that work on the site's database: serve, adduser and manage."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable
+from functools import wraps
+
+from modelsvc.findings import InputError
+from rtoweb.accounts.roles import Role
+
+
+def add_commands(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser("serve", help="start the web server, with its broker and workers")
+    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other machines in (default: %(default)s)")
+    parser.add_argument("--port", type=int, default=8000, help="0 picks a free one (default: %(default)s)")
+    parser.set_defaults(run=serve)
+
+    parser = commands.add_parser("adduser", help="add a user, or give one a new role, sign-in link or token")
+    parser.add_argument("name")
+    parser.add_argument("--role", required=True, choices=[role.value for role in Role])
+    parser.add_argument("--token", action="store_true", help="print only a new API token")
+    parser.set_defaults(run=adduser)
+
+    commands.add_parser("manage", help="run one of Django's commands")
+
+
+def _without_traceback(command: Callable[[argparse.Namespace], int]) -> Callable[[argparse.Namespace], int]:
+    @wraps(command)
+    def run(args: argparse.Namespace) -> int:
+        try:
+            return command(args)
+        except InputError as error:
+            print(error, file=sys.stderr)
+            return 2
+
+    return run
+
+
+@_without_traceback
+def serve(args: argparse.Namespace) -> int:
+    from rtoweb.server.serve import serve
+
+    return serve(args.host, args.port)
+
+
+@_without_traceback
+def adduser(args: argparse.Namespace) -> int:
+    from rtoweb.server.database import open_database
+
+    open_database()
+    from rtoweb.accounts import services
+
+    user = services.set_user(args.name, Role(args.role))
+    if args.token:
+        print(services.issue_token(user, "From the command line"))
+    else:
+        print(f"{user} has the role {user.role}. This link signs in once:\n{services.sign_in_link(user)}")
+    return 0
+
+
+def manage(arguments: list[str]) -> int:
+    from django.core.management import execute_from_command_line
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rtoweb.settings")
+    execute_from_command_line(["rtoweb manage", *arguments])
+    return 0

@@ -1,0 +1,37 @@
+"""Figures with as many digits as they deserve."""
+
+import math
+
+UNKNOWN = "–"
+
+
+def figure(value: float | None, sigma: float | None = None, *, digits: int = 4, signed: bool = False) -> str:
+    """Rounded at the second digit of `sigma`, or else to `digits` significant ones."""
+    if value is None:
+        return UNKNOWN
+    if sigma and sigma > abs(value) * 1e-7:
+        decimals = 1 - _exponent(sigma)
+    else:
+        decimals = digits - 1 - _exponent(value) if value else 0
+    if decimals > 8 or abs(value) >= 1e12:
+        text = f"{abs(value):.{digits - 1}e}" if value else "0"
+    else:
+        text = f"{abs(value):,.{max(decimals, 0)}f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+    if not text.strip("0."):
+        return text
+    return ("\N{MINUS SIGN}" if value < 0 else "+" if signed else "") + text
+
+
+def quantity(value: float | None, unit: str, sigma: float | None = None, *, digits: int = 4) -> str:
+    return UNKNOWN if value is None else f"{figure(value, sigma, digits=digits)} {unit}".rstrip()
+
+
+def percent(probability: float | None) -> str:
+    """Never 0% or 100%: no set of readings makes a fault impossible or certain."""
+    if probability is None:
+        return UNKNOWN
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def _exponent(value: float) -> int:
+    return math.floor(math.log10(abs(value)))

@@ -1,0 +1,44 @@
+"""Figures, times and charts, for every template."""
+
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import plotly.graph_objects as go
+from django import template
+from django.utils.html import format_html
+
+from rtoweb.common import numbers
+
+register = template.Library()
+register.simple_tag(numbers.figure)
+register.simple_tag(numbers.quantity)
+register.filter(numbers.percent)
+
+
+@register.simple_tag
+def cell(value: float | None, sigma: float | None = None, **style: Any) -> str:
+    """A table cell that shows a rounded figure, and sorts and exports the exact one."""
+    exact = "" if value is None else repr(value)
+    return format_html('<td class="number" data-value="{}">{}</td>', exact, numbers.figure(value, sigma, **style))
+
+
+@register.filter
+def moment(time: datetime | None, zone: str = "UTC") -> str:
+    return f"{time.astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}" if time else numbers.UNKNOWN
+
+
+@register.simple_tag
+def chart(figure: go.Figure, description: str) -> str:
+    return format_html(
+        '<div class="chart" role="img" aria-label="{}" style="height: {}px" data-figure="{}"></div>',
+        description,
+        figure.layout.height,
+        figure.to_json(),
+    )
+
+
+@register.filter
+def pairs(mapping: dict[str, Any]) -> list[tuple[str, Any]]:
+    """For keys that users chose: a template would take `mapping.items` to mean a variable named "items"."""
+    return list(mapping.items())

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from rtoweb.jobs import views
+
+pages = [path("healthz", views.health)]

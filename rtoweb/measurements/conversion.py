@@ -1,0 +1,33 @@
+"""Stored readings, as the engine takes them."""
+
+import pandas as pd
+
+from modelsvc.algebra.units import UnitError, conversion
+from modelsvc.findings import refusal
+from modelsvc.signals.measurements import Measurements
+from rtoweb.measurements.models import MeasurementSet
+from rtoweb.plants.models import Revision
+
+
+def as_measurements(stored: MeasurementSet, revision: Revision) -> Measurements:
+    """In the units of `revision`, which may have changed a tag's unit since the readings were imported."""
+    then, now = stored.source.revision.model.tags, revision.model.tags
+    values, sigmas = {}, {}
+    for name in stored.readings.keys() & now.keys():
+        try:
+            convert = conversion(then[name].unit, now[name].unit)
+        except UnitError as error:
+            message = f"The unit of {name} has changed since these readings were imported. {error}"
+            raise refusal("unit-changed", message, "Import the file again.", subject=name) from error
+        values[name] = convert(stored.readings[name])
+        if name in stored.sigmas:
+            sigmas[name] = stored.sigmas[name] * abs(convert.factor)
+    if not values:
+        message = f"No tag in {stored} is a tag of {revision}."
+        raise refusal("tags-changed", message, "Import readings with the new names.")
+    index = pd.DatetimeIndex([stored.time]) if stored.time else pd.RangeIndex(1)
+
+    def frame(row: dict[str, float]) -> pd.DataFrame:
+        return pd.DataFrame([row], index=index, columns=list(now), dtype=float)
+
+    return Measurements(frame(values), frame(sigmas) if sigmas else None)

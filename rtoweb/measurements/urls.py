@@ -1,0 +1,12 @@
+from django.urls import path
+
+from rtoweb.measurements import api, views
+
+pages = [
+    path("plants/<slug:slug>/readings/", views.readings, name="readings"),
+    path("plants/<slug:slug>/readings/template.csv", views.template, name="readings-template"),
+]
+routes = [
+    path("plants/<slug:slug>/imports/", api.Imports.as_view()),
+    path("plants/<slug:slug>/measurement-sets/", api.MeasurementSets.as_view()),
+]

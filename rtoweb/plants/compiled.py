@@ -1,0 +1,24 @@
+"""Compiled plants, kept for the life of the process."""
+
+import threading
+from functools import lru_cache
+
+import modelsvc
+from modelsvc.plant.model import Plant
+from modelsvc.plant.schema import Scenario
+
+# CasADi's expression graphs share reference counts, so the web server's threads take turns to build them.
+_building = threading.Lock()
+
+
+def parse(content: bytes | str) -> Plant:
+    with _building:
+        return modelsvc.parse_plant(content)
+
+
+compile_source = lru_cache(maxsize=32)(parse)
+
+
+def check_scenario(model: Plant, scenario: Scenario) -> None:
+    with _building:
+        modelsvc.check_scenario(model, scenario)

@@ -1,0 +1,50 @@
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework.generics import GenericAPIView
+from rest_framework.mixins import ListModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from rtoweb.accounts.permissions import require
+from rtoweb.accounts.roles import Action
+from rtoweb.common.api import errors, parsed
+from rtoweb.measurements.services import find_set
+from rtoweb.plants.services import find_plant
+from rtoweb.runs import services
+from rtoweb.runs.serializers import RunSerializer, RunSummarySerializer, StartSerializer
+from rtoweb.scenarios.services import find_scenario
+
+
+class Runs(ListModelMixin, GenericAPIView):
+    serializer_class = RunSummarySerializer
+
+    def get_queryset(self) -> QuerySet:
+        return services.run_list(find_plant(self.request.user, self.kwargs["slug"]))
+
+    @extend_schema(summary="List the runs, newest first", responses={200: RunSummarySerializer(many=True), **errors()})
+    def get(self, request: Request, slug: str) -> Response:
+        return self.list(request)
+
+    @extend_schema(summary="Start a run", request=StartSerializer, responses={202: RunSummarySerializer, **errors(400)})
+    def post(self, request: Request, slug: str) -> Response:
+        plant = find_plant(request.user, slug)
+        require(request.user, Action.RECONCILE, plant)
+        asked = parsed(StartSerializer, request.data)
+        scenario = find_scenario(plant, asked["scenario"]) if asked.get("scenario") else None
+        measurement_set = find_set(plant, asked["measurement_set"])
+        run = services.start_run(request.user, measurement_set, scenario, asked.get("solver", ""))
+        return Response(RunSummarySerializer(run).data, status=202)
+
+
+class RunDetail(APIView):
+    @extend_schema(summary="Read a run's progress and results", responses={200: RunSerializer, **errors()})
+    def get(self, request: Request, run_id: int) -> Response:
+        return Response(RunSerializer(services.find_run(request.user, run_id)).data)
+
+
+class Cancel(APIView):
+    @extend_schema(summary="Cancel a run", request=None, responses={204: None, **errors(409)})
+    def post(self, request: Request, run_id: int) -> Response:
+        services.cancel_run(request.user, services.find_run(request.user, run_id))
+        return Response(status=204)

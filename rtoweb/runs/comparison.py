@@ -1,0 +1,114 @@
+"""Optimized runs side by side with current operation, and in words."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from modelsvc.economics.results import LimitResult, Optimization, Setpoint
+from modelsvc.findings import listing
+from rtoweb.common.numbers import quantity
+from rtoweb.runs.models import Run
+
+# A gain or a move below this share of the figure itself is the solver's tolerance, not advice.
+NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: float | None
+    change: float | None = None
+    binds: str = ""  # "min" or "max"
+    worth: str = ""
+    bounds: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    description: str
+    unit: str
+    now: float | None
+    cells: list[Cell | None]  # one for each run
+
+    @property
+    def binds(self) -> bool:
+        return any(cell and cell.binds for cell in self.cells)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    runs: list[Run]
+    setpoints: list[Row]
+    limits: list[Row]
+
+
+def compare(runs: Sequence[Run]) -> Comparison:
+    """The solved ones among `runs`, which share an estimate. Binding limits come first."""
+    solved = [run for run in runs if run.solved and run.optimization]
+    if not solved:
+        return Comparison([], [], [])
+    optima = [run.optimization for run in solved if run.optimization]
+    model, now = solved[0].revision.model, solved[0].estimate.result.variables
+
+    def row(name: str, found: Sequence[Setpoint | LimitResult | None], cells: list[Cell | None]) -> Row:
+        first = next(each for each in found if each)
+        if name in now:
+            return Row(name, model.variables[name].description, first.unit, now[name].value, cells)
+        return Row(name, "Left side less right side", first.unit, first.current, cells)
+
+    setpoints, limits = [], []
+    for name in model.spec.setpoints:
+        moves = [optimum.setpoints.get(name) for optimum in optima]
+        if any(moves):
+            setpoints.append(row(name, moves, [_move(each) if each else None for each in moves]))
+    for name in _in_order(model.spec.limits, (name for optimum in optima for name in optimum.limits)):
+        found = [optimum.limits.get(name) for optimum in optima]
+        cells = [_limit(each, optimum) if each else None for each, optimum in zip(found, optima, strict=True)]
+        limits.append(row(name, found, cells))
+    return Comparison(solved, setpoints, sorted(limits, key=lambda each: not each.binds))
+
+
+def outcome(name: str, optimum: Optimization, what_if: bool = False) -> str:
+    """The answer of an optimization, in a sentence."""
+    if optimum.status == "infeasible":
+        conflict = f"the limits on {listing(optimum.conflict)}" if optimum.conflict else "its limits"
+        return f"{name} is infeasible: {conflict} cannot be met"
+    if optimum.status == "unbounded":
+        return f"{name} has no best point: a limit is missing"
+    if optimum.status == "failed":
+        return f"No optimum was found for {name}"
+    subject = f"With its what-if values, {name}" if what_if else name
+    if optimum.gain is None:
+        return f"{subject} reaches {quantity(optimum.objective, optimum.objective_unit)}"
+    if abs(optimum.gain) <= NEGLIGIBLE * abs(optimum.objective or 0):
+        return f"{subject} finds the plant at its best already"
+    amount = quantity(abs(optimum.gain), optimum.objective_unit, digits=3)
+    if optimum.gain < 0:
+        return f"{subject} gives up {amount} to bring the plant within its limits"
+    return f"{subject} gains {amount} on the current setpoints"
+
+
+def _in_order(preferred: Iterable[str], names: Iterable[str]) -> list[str]:
+    position = {name: place for place, name in enumerate(preferred)}
+    return sorted(set(names), key=lambda name: (position.get(name, len(position)), name))
+
+
+def _move(setpoint: Setpoint) -> Cell:
+    if setpoint.current is None or setpoint.optimal is None:
+        return Cell(setpoint.optimal)
+    change = setpoint.optimal - setpoint.current
+    return Cell(setpoint.optimal, change if abs(change) > NEGLIGIBLE * abs(setpoint.current) else 0.0)
+
+
+def _limit(limit: LimitResult, optimum: Optimization) -> Cell:
+    sides = {"min": limit.min, "max": limit.max}
+    bounds = ", ".join(f"{side} {bound:g}" for side, bound in sides.items() if bound is not None)
+    if not limit.active or limit.marginal_value is None:
+        return Cell(limit.value, binds=limit.active or "", bounds=bounds)
+    # The marginal value is the slope as the limit rises; say it for the direction that helps.
+    rising_helps = (limit.marginal_value > 0) == (optimum.sense == "maximize")
+    amount = quantity(abs(limit.marginal_value), optimum.objective_unit, digits=3)
+    step = f"{limit.unit or 'unit'} {'more' if rising_helps else 'less'}"
+    worth = f"Worth {amount} per {step}" if limit.marginal_value else "Easing it alone earns nothing"
+    if limit.one_sided:
+        worth += "; tightening it costs more"
+    return Cell(limit.value, binds=limit.active, worth=worth, bounds=bounds)

@@ -1,0 +1,61 @@
+"""Reconciling a stored set, and keeping the answer. Only workers call this."""
+
+from django.db import transaction
+
+from modelsvc import reconcile
+from modelsvc.plant.schema import Settings
+from rtoweb import __version__
+from rtoweb.common.records import fingerprint
+from rtoweb.measurements.conversion import as_measurements
+from rtoweb.measurements.models import MeasurementSet
+from rtoweb.plants.models import Revision
+from rtoweb.runs.models import Estimate, ParameterEstimate, TagEstimate
+
+TAG_FIGURES = {"measured", "sigma", "reconciled", "reconciled_sigma", "probability", "redundant", "flagged"}
+
+
+def estimate(revision: Revision, stored: MeasurementSet, settings: Settings, solver: str | None) -> Estimate:
+    """The solved estimate that these inputs already have, or a new one, solved or not."""
+    settings_data = settings.model_dump(mode="json")
+    inputs = fingerprint(revision.pk, stored.pk, settings_data, solver, __version__)
+    solved = revision.estimates.filter(solved=True)
+    if known := solved.filter(inputs=inputs).first():
+        return known
+    last_good = solved.order_by("id").last()
+    result = reconcile(
+        revision.model,
+        as_measurements(stored, revision),
+        solver=solver,
+        settings=settings,
+        previous=last_good.result if last_good else None,
+    )[0]
+    with transaction.atomic():
+        revision.plant.lock()
+        if known := solved.filter(inputs=inputs).first():  # another worker was quicker
+            return known
+        new = Estimate.objects.create(
+            revision=revision,
+            measurement_set=stored,
+            settings=settings_data,
+            version=__version__,
+            solved=result.status == "solved",
+            inputs=inputs,
+            data=result.model_dump(mode="json"),
+        )
+        if new.solved:
+            _store_rows(new)
+    return new
+
+
+def _store_rows(new: Estimate) -> None:
+    plant, model, result, time = new.revision.plant, new.revision.model, new.result, new.measurement_set.time
+    tag_ids = dict(plant.tags.values_list("name", "id"))
+    TagEstimate.objects.bulk_create(
+        TagEstimate(estimate=new, tag_id=tag_ids[name], time=time, **tag.model_dump(include=TAG_FIGURES))
+        for name, tag in result.tags.items()
+    )
+    ParameterEstimate.objects.bulk_create(
+        ParameterEstimate(estimate=new, plant=plant, name=name, time=time, value=variable.value, sigma=variable.sigma)
+        for name, variable in result.variables.items()
+        if model.variables[name].prior
+    )

@@ -1,0 +1,62 @@
+from django.db import transaction
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from rtoweb.accounts.models import User
+from rtoweb.accounts.permissions import require
+from rtoweb.accounts.roles import Action
+from rtoweb.common.errors import conflict
+from rtoweb.jobs import services as jobs
+from rtoweb.measurements.conversion import as_measurements
+from rtoweb.measurements.models import MeasurementSet
+from rtoweb.plants.compiled import check_scenario
+from rtoweb.plants.models import Plant
+from rtoweb.runs.models import Run
+from rtoweb.scenarios.models import Scenario
+
+
+def find_run(user: User, run_id: int) -> Run:
+    # One query, so that the job's status and the results are of the same moment.
+    run = get_object_or_404(Run.objects.select_related("job", "plant", "estimate", "measurement_set"), pk=run_id)
+    require(user, Action.VIEW, run.plant)
+    return run
+
+
+def run_list(plant: Plant) -> QuerySet:
+    """Newest first, without the bulky parts."""
+    runs = plant.runs.select_related("job__created_by", "revision", "measurement_set")
+    return runs.defer("revision__source", "measurement_set__readings", "optimization_data")
+
+
+def start_run(user: User, measurement_set: MeasurementSet, scenario: Scenario | None = None, solver: str = "") -> Run:
+    """Queue a run on the plant's newest revision. What can be refused without solving is refused here."""
+    plant = measurement_set.plant
+    require(user, Action.STUDY if scenario else Action.RECONCILE, plant)
+    revision = plant.revision
+    as_measurements(measurement_set, revision)
+    if scenario:
+        check_scenario(revision.model, scenario.spec)
+    with transaction.atomic():
+        return Run.objects.create(
+            job=jobs.enqueue(user, plant, Run.JOB_KIND),
+            plant=plant,
+            revision=revision,
+            measurement_set=measurement_set,
+            scenario_name=scenario.name if scenario else "",
+            scenario_values=scenario.values if scenario else None,
+            settings=revision.model.spec.reconciliation.model_dump(mode="json"),
+            solver=solver,
+        )
+
+
+@transaction.atomic
+def start_all_scenarios(user: User, measurement_set: MeasurementSet) -> list[Run]:
+    """A run for each scenario, or one that only reconciles if the plant has none."""
+    scenarios = list(measurement_set.plant.scenarios.all()) or [None]
+    return [start_run(user, measurement_set, scenario) for scenario in scenarios]
+
+
+def cancel_run(user: User, run: Run) -> None:
+    require(user, Action.STUDY if run.scenario_name else Action.RECONCILE, run.plant)
+    if not jobs.cancel(run.job):
+        raise conflict("run-ended", f"Run {run.pk} has ended already.")

@@ -1,0 +1,53 @@
+from contextlib import suppress
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from rtoweb.common.errors import Conflict
+from rtoweb.plants.services import find_plant
+from rtoweb.runs import services
+from rtoweb.runs.comparison import compare
+from rtoweb.runs.pages import redirect_to
+
+
+def history(request: HttpRequest, slug: str) -> HttpResponse:
+    plant = find_plant(request.user, slug)
+    page = Paginator(services.run_list(plant), 50).get_page(request.GET.get("page"))
+    return render(request, "runs/history.html", {"plant": plant, "page": page})
+
+
+def detail(request: HttpRequest, run_id: int) -> HttpResponse:
+    run = services.find_run(request.user, run_id)
+    return render(request, "runs/detail.html", {"plant": run.plant, "run": run, "comparison": compare([run])})
+
+
+def progress(request: HttpRequest, run_id: int) -> HttpResponse:
+    """Polled by a page that waits for the run; reloads that page when the run ends."""
+    run = services.find_run(request.user, run_id)
+    if not run.job.is_active:
+        return HttpResponseClientRefresh()
+    return render(request, "runs/_stage.html", {"run": run})
+
+
+@require_POST
+def reconcile(request: HttpRequest, slug: str, set_id: int) -> HttpResponse:
+    measurement_set = get_object_or_404(find_plant(request.user, slug).measurement_sets, pk=set_id)
+    services.start_run(request.user, measurement_set)
+    return redirect_to("instruments", slug, measurement_set)
+
+
+@require_POST
+def optimize(request: HttpRequest, slug: str, set_id: int) -> HttpResponse:
+    measurement_set = get_object_or_404(find_plant(request.user, slug).measurement_sets, pk=set_id)
+    services.start_all_scenarios(request.user, measurement_set)
+    return redirect_to("economics", slug, measurement_set)
+
+
+@require_POST
+def cancel(request: HttpRequest, run_id: int) -> HttpResponse:
+    with suppress(Conflict):  # the run's page says how it ended
+        services.cancel_run(request.user, services.find_run(request.user, run_id))
+    return redirect("run", run_id)

@@ -1,0 +1,82 @@
+"""How well one reconciliation knows the plant."""
+
+from dataclasses import dataclass
+from statistics import median
+
+from modelsvc.algebra.system import Variable
+from modelsvc.estimation.results import Reconciliation, TagResult, VariableResult
+from modelsvc.plant.model import Plant as PlantModel
+
+Z_95 = 1.96
+# A parameter whose sigma is still this share of its prior's has learnt next to nothing from the readings.
+PRIOR_ALONE = 0.95
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    """An instrument's sigma before reconciling, and that of the estimate of the same quantity."""
+
+    name: str
+    result: TagResult
+    ratio: float
+
+    @property
+    def change_percent(self) -> float:
+        return 100 * (self.ratio - 1)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    variable: Variable
+    result: VariableResult
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        value, sigma = self.result.value, self.result.sigma
+        return None if value is None or sigma is None else (value - Z_95 * sigma, value + Z_95 * sigma)
+
+    @property
+    def rests_on_prior(self) -> bool:
+        prior, sigma = self.variable.prior, self.result.sigma
+        return prior is not None and sigma is not None and sigma >= PRIOR_ALONE * prior.sigma
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    tags: list[Narrowing]
+    variables: list[Quantity]
+
+    @property
+    def parameters(self) -> list[Quantity]:
+        return [each for each in self.variables if each.variable.prior]
+
+    @property
+    def unobservable(self) -> list[Quantity]:
+        return [each for each in self.variables if each.result.observability == "unobservable"]
+
+    @property
+    def barely_observable(self) -> list[Quantity]:
+        return [each for each in self.variables if each.result.observability == "barely-observable"]
+
+    @property
+    def headline(self) -> str:
+        if count := len(self.unobservable):
+            return f"{count} of {len(self.variables)} quantities cannot be known from these readings"
+        ratios = [each.ratio for each in self.tags if not each.result.flagged]
+        if ratios and (cut := 1 - median(ratios)) >= 0.005:
+            return f"Reconciling cuts a typical instrument's uncertainty by {cut:.0%}"
+        return "Every quantity can be estimated, but most readings gain little from the others"
+
+
+def uncertainty_of(result: Reconciliation, model: PlantModel, internal: bool = False) -> Uncertainty:
+    tags = [
+        Narrowing(name, tag, tag.reconciled_sigma / tag.sigma)
+        for name, tag in result.tags.items()
+        if tag.measured is not None and tag.sigma and tag.reconciled_sigma is not None
+    ]
+    variables = [
+        Quantity(variable, result.variables[name])
+        for name, variable in model.variables.items()
+        if name in result.variables and (internal or variable.prior or not variable.internal)
+    ]
+    return Uncertainty(sorted(tags, key=lambda each: (each.ratio, each.name)), variables)

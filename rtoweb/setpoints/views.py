@@ -1,0 +1,54 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from rtoweb.plants.services import find_plant
+from rtoweb.runs.comparison import compare
+from rtoweb.runs.services import find_run
+from rtoweb.sensors.verdicts import assess
+from rtoweb.setpoints import services
+from rtoweb.setpoints.forms import PublishForm
+from rtoweb.setpoints.gates import objections
+from rtoweb.setpoints.serializers import setpoints_json
+
+
+def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
+    plant = find_plant(request.user, slug)
+    newest = services.newest_publication(plant)
+    history = plant.publications.select_related("run", "published_by", "withdrawn_by").defer("run__optimization_data")
+    context = {
+        "plant": plant,
+        "newest": newest,
+        "served": setpoints_json(newest),
+        "api_url": request.build_absolute_uri(reverse("api-setpoints", args=[slug])),
+        "page": Paginator(history, 20).get_page(request.GET.get("page")),
+    }
+    return render(request, "setpoints/setpoints.html", context)
+
+
+def review(request: HttpRequest, run_id: int) -> HttpResponse:
+    run = find_run(request.user, run_id)
+    form = PublishForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        services.publish(request.user, run, **form.cleaned_data)
+        messages.success(request, "The setpoints are published.")
+        return redirect("setpoints", run.plant.slug)
+    context = {
+        "plant": run.plant,
+        "run": run,
+        "form": form,
+        "objections": objections(run),
+        "comparison": compare([run]),
+        "assessment": assess(run.estimate.result, run.revision.model) if run.solved else None,
+        "newest": services.newest_publication(run.plant),
+    }
+    return render(request, "setpoints/review.html", context)
+
+
+@require_POST
+def withdraw(request: HttpRequest, slug: str) -> HttpResponse:
+    services.withdraw(request.user, find_plant(request.user, slug))
+    return redirect("setpoints", slug)

@@ -1,0 +1,95 @@
+"""A real `rtoweb serve`, outside the checkout. RTOWEB_COMMAND names another installation to test."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
+
+import psutil
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+COMMAND = [os.environ["RTOWEB_COMMAND"]] if "RTOWEB_COMMAND" in os.environ else [sys.executable, "-m", "rtoweb"]
+PATIENCE_SECONDS = 180
+
+
+def eventually(check):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (answer := check()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.2)
+    return answer
+
+
+class Site:
+    def __init__(self, folder: Path, command=COMMAND):
+        self.folder, self.command = folder, command
+        self.environment = {**os.environ, "RTOWEB_DATA_DIR": str(folder / "data"), "RTOWEB_WORKERS": "1"}
+        self.environment.pop("DJANGO_SETTINGS_MODULE", None)
+        self.token = ""
+
+    def run(self, *arguments):
+        options = {"cwd": self.folder, "env": self.environment, "capture_output": True, "text": True}
+        return subprocess.run([*self.command, *arguments], **options, timeout=PATIENCE_SECONDS)
+
+    def token_for(self, role):
+        return self.run("adduser", role, "--role", role, "--token").stdout.strip()
+
+    def __enter__(self):
+        with (self.folder / "output.txt").open("w") as output:
+            options = {"cwd": self.folder, "env": self.environment, "stdout": output, "stderr": subprocess.STDOUT}
+            self.process = subprocess.Popen([*self.command, "serve", "--port", "0"], **options)
+        try:
+            self.url = eventually(self._announced_address)
+            eventually(lambda: self.request("/healthz")[0] == 200)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.wait(PATIENCE_SECONDS)
+        print(self.output)  # pytest shows it if the test fails
+
+    def _announced_address(self):
+        assert self.process.poll() is None, self.output
+        return (found := re.search(r"running at (\S+)/ ", self.output)) and found[1]
+
+    @property
+    def output(self):
+        return (self.folder / "output.txt").read_text()
+
+    @property
+    def sign_in_link(self):
+        return re.search(r"http\S+/sign-in/\S+", self.output)[0]
+
+    def descendants(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def request(self, path, body=None, file=None):
+        """GET, or POST with a JSON body or a file. Returns the status, and the answer as JSON where it is that."""
+        headers, data = {"Authorization": f"Bearer {self.token}"} if self.token else {}, None
+        if file is not None:
+            data = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("upload.csv", file)})
+            headers["Content-Type"] = MULTIPART_CONTENT
+        elif body is not None:
+            data, headers["Content-Type"] = json.dumps(body).encode(), "application/json"
+        try:
+            answer = build_opener(ProxyHandler({})).open(Request(self.url + path, data, headers), timeout=60)
+        except HTTPError as error:
+            answer = error
+        with answer:
+            return answer.status, json.load(answer) if "json" in answer.headers["Content-Type"] else answer.read()
+
+    def finished_run(self, run_id):
+        def finished():
+            run = self.request(f"/api/v1/runs/{run_id}/")[1]
+            return run["status"] not in ("queued", "running") and run
+
+        return eventually(finished)

@@ -1,0 +1,107 @@
+"""The main job in a real browser, against a real worker."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from modelsvc import example_data
+from tests.rtoweb.server.site import PATIENCE_SECONDS, Site
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = map(shutil.which, [os.environ.get("RTOWEB_BROWSER", "chromium"), "chromium-browser", "google-chrome"])
+    if not (path := next(filter(None, found), None)):
+        give_up = pytest.fail if os.environ.get("RTOWEB_REQUIRE_BROWSER") else pytest.skip
+        give_up("Chromium is not on PATH; install it, or name it in RTOWEB_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    with Site(tmp_path_factory.mktemp("site")) as site:
+        yield site
+
+
+@pytest.fixture(scope="module")
+def signed_in(browser, site):
+    context = browser.new_context()
+    context.new_page().goto(site.sign_in_link)
+    context.pages[0].close()
+    return context
+
+
+@pytest.fixture
+def page(signed_in, site):
+    """Fails the test on any script error, which a breach of the content security policy is too."""
+    page, errors = signed_in.new_page(), []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.goto(site.url)
+    yield page
+    page.close()
+    assert not errors
+
+
+def test_data_set_12_goes_from_upload_to_setpoints_that_a_client_pulls(site, page, tmp_path):
+    # With a time, it is not the set that the first start has solved already.
+    tags, readings = example_data("reformer").read_text().splitlines()
+    (tmp_path / "set-12.csv").write_text(f"time,{tags}\n2025-03-01 12:00,{readings}\n")
+    tab = page.get_by_role("navigation").get_by_role
+
+    page.get_by_role("link", name="Naphtha reformer").click()
+    tab("link", name="Readings").click()
+    page.get_by_label("File of readings").set_input_files(tmp_path / "set-12.csv")
+    page.get_by_role("button", name="Upload and reconcile").click()
+    expect(page.locator("h1")).to_have_text("3 of 26 instruments need attention")
+    expect(page.get_by_text("from set-12.csv")).to_be_visible()
+    expect(page.locator(".chart .bars").first).to_be_visible()
+    assert {text.split()[0] for text in page.locator("#faults h2").all_inner_texts()} == {"TI-15", "TI-48", "TI-50"}
+
+    tab("link", name="Economics").click()
+    page.get_by_role("button", name="Run all scenarios").click()
+    expect(page.get_by_role("link", name="Review and publish")).to_have_count(2)
+    card = page.get_by_role("region", name="max-throughput")
+    answer_before = card.locator(".answer").inner_text()
+
+    card.get_by_label("reformate_flow").fill("110")
+    card.get_by_role("button", name="Save prices and run").click()
+    expect(card.locator(".answer")).not_to_have_text(answer_before)
+    card.get_by_role("link", name="Review and publish").click()
+    page.get_by_role("button", name="Publish to the control system").click()
+    expect(page.locator("h1")).to_contain_text("Setpoints are current until")
+    shown = page.get_by_role("row", name="feed_flow").locator("td").first.inner_text()
+
+    site.token = site.token_for("viewer")
+    pulled = site.request("/api/v1/plants/reformer/setpoints/")[1]
+    assert (pulled["status"], len(pulled["setpoints"])) == ("current", 7)
+    assert pulled["setpoints"]["feed_flow"] == {"value": pytest.approx(float(shown), abs=1e-3), "unit": "t/h"}
+    assert site.finished_run(pulled["run"])["scenario_values"]["prices"]["reformate_flow"] == 110
+
+
+def test_a_table_sorts_filters_and_exports_what_is_shown(site, page):
+    page.goto(f"{site.url}/plants/reformer/instruments/")
+    page.get_by_label("Filter the table").fill("FI-")
+    page.get_by_role("button", name="Measured").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download as CSV").click()
+    lines = download.value.path().read_text(encoding="utf-8-sig").splitlines()
+    assert [line.split(",")[0] for line in lines] == ['"Tag"', '"FI-53"', '"FI-55"', '"FI-52"', '"FI-1"']
+
+
+def test_no_page_is_wider_than_a_phone(site, page):
+    page.set_viewport_size({"width": 390, "height": 844})
+    for name in ("", "instruments/", "uncertainty/", "economics/", "setpoints/", "readings/", "runs/", "model/"):
+        page.goto(f"{site.url}/plants/reformer/{name}")
+        assert page.evaluate("document.documentElement.scrollWidth") == 390, name
+
+
+def test_the_api_reference_works_offline(site, page):
+    page.goto(f"{site.url}/api/v1/docs/")
+    expect(page.get_by_text("Pull the published setpoints")).to_be_visible()
