@@ -55,6 +55,11 @@ class Expression:
         for operand in self.operands:
             yield from operand.names()
 
+    def is_plain_sum(self) -> bool:
+        """Whether it only adds and subtracts variables and numbers."""
+        plain = self.operation in ("sum", "negative", "name", "number")
+        return plain and all(operand.is_plain_sum() for operand in self.operands)
+
     def evaluate(self, lookup: Lookup) -> Value:
         match self.operation:
             case "number":

@@ -56,7 +56,7 @@ class Equation:
 
     @property
     def label(self) -> str:
-        return f"{self.owner}'s {self.name}" if self.owner else f'equation "{self.name}"'
+        return f"{self.owner}'s {self.name}" if self.owner else f'Equation "{self.name}"'
 
 
 class System:

@@ -2,7 +2,7 @@
 
 import re
 from datetime import timedelta
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -123,6 +123,9 @@ Method = Literal[
 ]
 
 
+METHODS: tuple[str, ...] = get_args(Method)
+
+
 class Settings(Section):
     """How readings are reconciled: the method and its tuning constants."""
 
@@ -152,6 +155,7 @@ class PlantSpec(Section):
     equipment: dict[str, AnyEquipment] = {}
     variables: dict[str, VariableSpec] = {}
     equations: dict[str, str] = {}
+    leaks: list[str] = []
     tags: dict[str, TagSpec] = {}
     correlations: list[tuple[str, str, Annotated[float, Field(gt=-1, lt=1)]]] = []
     reconciliation: Settings = Settings()

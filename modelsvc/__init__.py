@@ -1,0 +1,42 @@
+"""RTOweb's engine. The names here are its public API; docs/python.md describes them."""
+
+from modelsvc.economics.optimize import optimize
+from modelsvc.economics.results import Optimization
+from modelsvc.estimation.history import Reconciliations
+from modelsvc.estimation.reconcile import reconcile
+from modelsvc.estimation.results import Reconciliation, Simulation
+from modelsvc.estimation.simulate import simulate
+from modelsvc.examples import example_data, example_names, example_source
+from modelsvc.findings import Finding, InputError
+from modelsvc.plant.compile import parse_plant
+from modelsvc.plant.load import load_plant
+from modelsvc.plant.model import Plant
+from modelsvc.plant.scenarios import check_scenario
+from modelsvc.plant.schema import Scenario, Settings
+from modelsvc.signals.load import read_measurements
+from modelsvc.signals.measurements import Measurements
+from modelsvc.signals.options import ReadOptions
+
+__all__ = [
+    "Finding",
+    "InputError",
+    "Measurements",
+    "Optimization",
+    "Plant",
+    "ReadOptions",
+    "Reconciliation",
+    "Reconciliations",
+    "Scenario",
+    "Settings",
+    "Simulation",
+    "check_scenario",
+    "example_data",
+    "example_names",
+    "example_source",
+    "load_plant",
+    "optimize",
+    "parse_plant",
+    "read_measurements",
+    "reconcile",
+    "simulate",
+]

@@ -1,0 +1,93 @@
+"""A scenario applied to a plant: what is optimized, and within which limits."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.scenarios import compile_scenario
+from modelsvc.plant.schema import Scenario
+from modelsvc.solvers.derivatives import Derivatives
+from modelsvc.solvers.problem import Problem, Program
+from modelsvc.solvers.settle import DRIFT
+from modelsvc.solvers.starts import typical_sizes
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One row after the plant's equations: a variable, or a constraint's left side less its right."""
+
+    name: str
+    unit: str
+    min: float
+    max: float
+
+
+class Case:
+    def __init__(self, plant: Plant, scenario: Scenario) -> None:
+        self.plant, self.scenario = plant, scenario
+        constraints = compile_scenario(plant, scenario)[1]
+        ranges = {**plant.spec.limits, **scenario.limits}
+        self.limits = [
+            Limit(
+                name,
+                plant.variables[name].unit,
+                -math.inf if r.min is None else r.min,
+                math.inf if r.max is None else r.max,
+            )
+            for name, r in ranges.items()
+        ] + [
+            Limit(each.name, "", -math.inf if each.sense == "<=" else 0.0, math.inf if each.sense == ">=" else 0.0)
+            for each in constraints
+        ]
+        self.first_limit = len(plant.equations)
+        self.sign = 1.0 if scenario.minimize else -1.0  # turns the scenario's objective into a cost
+        self.prices = np.zeros(len(plant.variables))
+        for name, price in scenario.prices.items():
+            self.prices[plant.index[name]] = price
+        # Prices and the limits' values are numbers, so scenarios that differ only in them share a program.
+        expression = scenario.maximize or scenario.minimize or "0"
+        self.program = plant.derived(_programs)(expression, tuple(ranges), tuple(scenario.constraints.items()))
+
+    @property
+    def parameters(self) -> Vector:
+        return np.r_[self.sign, self.prices]
+
+    def objective(self, point: Vector) -> float:
+        return self.sign * self.program.evaluate(point, self.parameters)[0]
+
+    def limit_values(self, point: Vector) -> Vector:
+        return self.program.derivatives(point)[0][self.first_limit :]
+
+    def problem(self, specified: Mapping[str, float], start: Vector, scale: Vector | None = None) -> Problem:
+        lower, upper = self.plant.bounds(specified)
+        start = np.clip(start, lower, upper)
+        scale = typical_sizes(self.plant, start) if scale is None else np.maximum(scale, np.abs(start))
+        zeros = np.zeros(self.first_limit)
+        row_lower, row_upper = (
+            np.r_[zeros, [each.min for each in self.limits]],
+            np.r_[zeros, [each.max for each in self.limits]],
+        )
+        value, gradient = self.program.evaluate(start, self.parameters)
+        steepest = np.abs(np.nan_to_num(gradient * scale, posinf=0, neginf=0))[lower < upper].max(initial=0)
+        size = max(steepest, 1e-3 * abs(np.nan_to_num(value, posinf=0, neginf=0))) / 100 or 1.0
+        pull = np.full(len(start), DRIFT)
+        return Problem(
+            self.program, self.parameters, start, lower, upper, row_lower, row_upper, scale, start, pull, size
+        )
+
+
+def _programs(plant: Plant) -> Callable[..., Program]:
+    @lru_cache(maxsize=8)
+    def program(expression: str, limited: tuple[str, ...], constraints: tuple[tuple[str, str], ...]) -> Program:
+        objective, compiled = compile_scenario(plant, Scenario(maximize=expression, constraints=dict(constraints)))
+        sign, prices = ca.SX.sym("sign"), ca.SX.sym("prices", len(plant.variables))
+        rows = ca.vertcat(plant.residuals, *map(plant.symbols.__getitem__, limited), *(c.difference for c in compiled))
+        cost = sign * (objective + ca.dot(prices, plant.unknowns))
+        return Program(plant.unknowns, ca.vertcat(sign, prices), cost, rows, Derivatives(plant.unknowns, rows))
+
+    return program

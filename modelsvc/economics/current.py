@@ -1,0 +1,78 @@
+"""The operation that an optimization starts from, and measures its gain against."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from modelsvc.estimation.estimate import Unsolved
+from modelsvc.estimation.reconcile import point_of
+from modelsvc.estimation.results import Reconciliation
+from modelsvc.estimation.simulate import design_point, no_solution, solve_case
+from modelsvc.findings import Finding, listing
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.schema import Scenario
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.settle import settle, undetermined, worst_equations
+from modelsvc.solvers.starts import guess
+
+
+@dataclass(frozen=True)
+class Current:
+    """Vectors hold NaN where a value is unknown."""
+
+    values: Vector  # as the plant is
+    unmoved: Vector  # with the scenario's what-if values, and the setpoints left where they are
+    start: Vector
+    specified: dict[str, float]  # what the optimizer may not change
+
+
+def current_operation(plant: Plant, scenario: Scenario, at: Reconciliation | None, deadline: Deadline) -> Current:
+    """Raises Unsolved if something that must be held is not known."""
+    values, start = _without_readings(plant, deadline) if at is None else _reconciled(plant, at, deadline)
+    known = {name: value for name, value in zip(plant.variables, values.tolist(), strict=True) if np.isfinite(value)}
+    if unknown := [name for name in plant.spec.hold if name not in known and name not in scenario.set]:
+        message = f"{listing(unknown)} must be held at the present value, which is not known."
+        next_step = "Supply the missing readings, give it a prior, or set it in the scenario."
+        raise Unsolved(Finding(code="held-unknown", subject=unknown[0], message=message, next_step=next_step))
+    leaks = (f"{name}.leak" for name in plant.spec.leaks)
+    specified = {name: known[name] for name in (*plant.spec.hold, *leaks) if name in known} | scenario.set
+    if not scenario.set and np.isfinite(values).all():
+        return Current(values, values, start, specified)
+    left = specified | {name: known[name] for name in plant.spec.setpoints if name in known}
+    solution = settle(plant, left, start, deadline)
+    if not solution.solved:
+        return Current(values, np.full(len(values), np.nan), start, specified)
+    # What the setpoints leave open is known only if nothing has changed.
+    is_open = np.isin(list(plant.variables), undetermined(plant, left, solution.point))
+    return Current(
+        values, np.where(is_open, np.nan if scenario.set else values, solution.point), solution.point, specified
+    )
+
+
+def _reconciled(plant: Plant, at: Reconciliation, deadline: Deadline) -> tuple[Vector, Vector]:
+    if at.status != "solved":
+        message = "The readings could not be reconciled, so there is nothing to optimize from."
+        raise Unsolved(Finding(code="not-reconciled", message=message), *at.findings)
+    values = point_of(plant, at)
+    if np.isfinite(values).all():
+        return values, values
+    known = {name: value for name, value in zip(plant.variables, values, strict=True) if np.isfinite(value)}
+    design = design_point(plant, deadline)
+    return values, np.where(np.isfinite(values), values, guess(plant, known) if design is None else design)
+
+
+def _without_readings(plant: Plant, deadline: Deadline) -> tuple[Vector, Vector]:
+    """The design case, or where there is none, held variables and setpoints at their start values."""
+    starts = {name: plant.variables[name].start for name in (*plant.spec.hold, *plant.spec.setpoints)}
+    given = plant.spec.design or {name: start for name, start in starts.items() if start is not None}
+    specified, solution = solve_case(plant, given, deadline)
+    if not solution.solved:
+        if plant.spec.design:
+            raise Unsolved(no_solution("the design case"), *worst_equations(plant, solution.point))
+        values = np.array([{**specified, **plant.fixed}.get(name, np.nan) for name in plant.variables])
+        return values, guess(plant, {})
+    values = solution.point.copy()
+    for name in undetermined(plant, specified, solution.point):
+        if plant.variables[name].start is None:
+            values[plant.index[name]] = np.nan
+    return values, solution.point

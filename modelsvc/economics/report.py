@@ -1,0 +1,167 @@
+"""Word the outcome of an optimization."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.economics.case import Case, Limit
+from modelsvc.economics.conflict import Conflict
+from modelsvc.economics.current import Current
+from modelsvc.economics.marginals import binding, marginal_costs
+from modelsvc.economics.moves import GIVE_UP
+from modelsvc.economics.results import LimitResult, Optimization, Setpoint, Side
+from modelsvc.estimation.simulate import values_at
+from modelsvc.findings import Finding, listing
+from modelsvc.plant.model import Vector
+from modelsvc.solvers.problem import Problem, Solution, Status
+from modelsvc.solvers.settle import undetermined
+
+
+def optimum(case: Case, current: Current, exact: Problem, solution: Solution, shortened: bool) -> Optimization:
+    """`exact` starts at the true optimum, which gives the marginal values even where a shorter move is reported."""
+    point, first = solution.point, case.first_limit
+    costs, one_sided = marginal_costs(exact, exact.start, first)
+    binds, at_optimum = binding(exact, point), binding(exact, exact.start)
+    # A limit that is worth something binds, though the solver may have stopped a hair short of it.
+    sides = np.where(binds.rows[first:] != 0, binds.rows[first:], at_optimum.rows[first:] * (not shortened))
+    limits = {}
+    for k, (limit, value) in enumerate(zip(case.limits, case.limit_values(point), strict=True)):
+        side: Side | None = "max" if sides[k] > 0 else "min" if sides[k] < 0 else None
+        if limit.min == limit.max:
+            side = "max" if costs[k] < 0 else "min"
+        worth = case.sign * costs[k] + 0.0 if side else 0.0
+        limits[limit.name] = {"value": value, "active": side, "marginal_value": worth, "one_sided": bool(one_sided[k])}
+    objective, before = case.objective(point), _current_objective(case, current)
+    setpoints = {name: point[case.plant.index[name]] for name in case.plant.spec.setpoints}
+    return _result(
+        case,
+        current,
+        setpoints,
+        limits,
+        status="solved",
+        solver=solution.solver,
+        objective=objective,
+        gain=None if before is None else case.sign * (before - objective),
+        variables=values_at(case.plant, point),
+        findings=tuple(_cautions(case, current, exact, point, binds.variables, shortened)),
+    )
+
+
+def unsolved(case: Case, status: Status, solver: str, current: Current | None, *findings: Finding) -> Optimization:
+    return _result(case, current, {}, {}, status=status, solver=solver, findings=findings)
+
+
+def infeasible(case: Case, current: Current, conflict: Conflict | None, solver: str) -> Optimization:
+    if conflict is None:
+        given = f" with {listing(case.scenario.set)} as set" if case.scenario.set else ""
+        message = f"The plant's equations have no solution within the variables' min and max{given}."
+        finding = Finding(code="infeasible", message=message, next_step="Check the what-if, held and fixed values.")
+        return unsolved(case, "infeasible", solver, current, finding)
+    limits, reached = [case.limits[k] for k in conflict.limits], case.limit_values(conflict.closest)[conflict.limits]
+    wishes = [_wish(case, limit, value) for limit, value in zip(limits, reached, strict=True)]
+    if len(limits) > 1:
+        message, next_step = f"These limits cannot all be met: {listing(wishes, 20)}.", "Ease one of them."
+    elif limits[0].name in case.scenario.constraints:
+        message, next_step = f"No operation meets {wishes[0]}.", "Ease it."
+    else:
+        message = f"No operation gives {wishes[0]}: the closest is {reached[0]:.5g} {limits[0].unit}".rstrip() + "."
+        next_step = "Ease this limit."
+    finding = Finding(code="infeasible", message=message, next_step=next_step, subject=limits[0].name)
+    names = tuple(limit.name for limit in limits)
+    return _result(case, current, {}, {}, status="infeasible", solver=solver, conflict=names, findings=(finding,))
+
+
+def unbounded(case: Case, current: Current, problem: Problem, found: Solution) -> Optimization:
+    growth = np.abs(found.point / problem.scale)
+    runaway = [name for name, j in case.plant.index.items() if growth[j] > 1e-3 * growth.max()]
+    chosen = [name for name in runaway if name in case.plant.spec.setpoints] or runaway
+    message = f"The objective improves without end as {listing(chosen)} runs away."
+    finding = Finding(code="unbounded", subject=chosen[0], message=message, next_step="Add the limit that is missing.")
+    return unsolved(case, "unbounded", found.solver, current, finding)
+
+
+def _result(
+    case: Case, current: Current | None, optimal: dict[str, float], limits: dict[str, dict[str, Any]], **fields: Any
+) -> Optimization:
+    plant = case.plant
+    now = np.full(len(plant.variables), np.nan) if current is None else current.values
+    return Optimization(
+        sense="minimize" if case.scenario.minimize else "maximize",
+        objective_unit=_objective_unit(case),
+        current_objective=None if current is None else _current_objective(case, current),
+        setpoints={
+            name: Setpoint(
+                current=_known(now[plant.index[name]]), optimal=optimal.get(name), unit=plant.variables[name].unit
+            )
+            for name in plant.spec.setpoints
+        },
+        limits={
+            limit.name: LimitResult(
+                unit=limit.unit,
+                min=_known(limit.min),
+                max=_known(limit.max),
+                current=_known(value),
+                **limits.get(limit.name, {}),
+            )
+            for limit, value in zip(case.limits, case.limit_values(now), strict=True)
+        },
+        **fields,
+    )
+
+
+def _known(number: float) -> float | None:
+    return float(number) if np.isfinite(number) else None
+
+
+def _objective_unit(case: Case) -> str:
+    text = case.scenario.maximize or case.scenario.minimize
+    if text is None:
+        return case.plant.spec.profit_unit
+    variable = case.plant.variables.get(text.strip())
+    return variable.unit if variable else ""
+
+
+def _current_objective(case: Case, current: Current) -> float | None:
+    unknown = np.isnan(current.unmoved)
+    if case.scenario.prices:
+        return None if case.prices[unknown].any() else case.objective(np.where(unknown, 0.0, current.unmoved))
+    expression = ca.substitute(case.program.objective, case.program.parameters, ca.SX(case.parameters))
+    if unknown.any() and ca.depends_on(expression, case.plant.unknowns[np.flatnonzero(unknown).tolist()]):
+        return None
+    return _known(case.objective(np.where(unknown, 1.0, current.unmoved)))
+
+
+def _wish(case: Case, limit: Limit, reached: float) -> str:
+    if limit.name in case.scenario.constraints:
+        return f"{limit.name} ({case.scenario.constraints[limit.name]})"
+    way, bound = ("at least", limit.min) if reached - limit.min < limit.max - reached else ("at most", limit.max)
+    return f"{limit.name} {way} {bound:g} {limit.unit}".rstrip()
+
+
+def _cautions(
+    case: Case, current: Current, problem: Problem, point: Vector, on_bound: np.ndarray, shortened: bool
+) -> Iterator[Finding]:
+    plant, setpoints = case.plant, case.plant.spec.setpoints
+    told = current.specified | {name: point[plant.index[name]] for name in setpoints}
+    moved = np.abs(point - current.start) > 1e-4 * problem.scale
+    loose = [name for name in undetermined(plant, told, point) if moved[plant.index[name]]]
+    loose = [name for name in loose if plant.variables[name].prior] or loose
+    if setpoints and loose:
+        yield Finding(
+            code="free-variable",
+            severity="warning",
+            subject=loose[0],
+            message=f"The optimum changes {listing(loose)}, which the setpoints do not determine.",
+            next_step="Add what the plant cannot change to hold, and what it can to setpoints.",
+        )
+    if bounded := [name for name in setpoints if on_bound[plant.index[name]]]:
+        message = f"The variable's own min or max stops {listing(bounded)}."
+        next_step = "Give it as a limit to see what it is worth."
+        yield Finding(code="at-bound", severity="note", subject=bounded[0], message=message, next_step=next_step)
+    if shortened:
+        message = (
+            f"The objective is flat here, so this is a shorter move that gives up under {GIVE_UP:.1%} of the gain."
+        )
+        yield Finding(code="least-move", severity="note", message=message)

@@ -1,0 +1,18 @@
+"""Unit models, one a file. Each declares its ports, parameters, named equations and start values."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from modelsvc.equipment.compressor import Compressor
+from modelsvc.equipment.exchanger import Exchanger
+from modelsvc.equipment.flash import Flash
+from modelsvc.equipment.heater import Heater
+from modelsvc.equipment.mixer import Mixer
+from modelsvc.equipment.node import Node
+from modelsvc.equipment.reactor import Reactor
+from modelsvc.equipment.splitter import Splitter
+
+AnyEquipment = Annotated[
+    Compressor | Exchanger | Flash | Heater | Mixer | Node | Reactor | Splitter, Field(discriminator="type")
+]

@@ -1,0 +1,81 @@
+"""What every unit model is given, and what it provides."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
+
+from modelsvc.algebra.expressions import Value
+from modelsvc.algebra.system import Balance, Equation, Number, Prior, Section, System, Variable
+from modelsvc.equipment.kinetics import Kinetics
+from modelsvc.findings import refusal
+from modelsvc.thermo.streams import Stream
+
+
+def _parameter(given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return validate(given)
+    except ValueError:
+        raise ValueError("write a number to fix it, or {value: ..., sigma: ...} to estimate it") from None
+
+
+Ports = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v), Field(min_length=1)]
+Parameter = Annotated[Number | Prior | None, WrapValidator(_parameter)]
+Values = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Site:
+    """A unit's place in the plant: its name, the streams around it, and the system it writes to."""
+
+    name: str
+    system: System
+    streams: Mapping[str, Stream]
+    kinetics: Mapping[str, Kinetics]
+    can_leak: bool = False
+
+    def name_of(self, quantity: str) -> str:
+        return f"{self.name}.{quantity}"
+
+    def variable(self, quantity: str, unit: str, description: str, given: Parameter = None, **more: Any) -> Value:
+        """A variable of this unit: fixed if `given` a number, estimated if given a prior, else free."""
+        if given is not None:
+            more["prior" if isinstance(given, Prior) else "fixed"] = given
+        return self.system.declare(Variable(self.name_of(quantity), unit, f"{self.name}: {description}", **more))
+
+    def require(self, name: str, residual: Value, balance: Balance = "", unit: str = "") -> None:
+        self.system.require(Equation(name, self.name, balance, unit), residual)
+
+    def connected(self, names: list[str], *kinds: str) -> list[Stream]:
+        """The streams of these names, which must be of one of `kinds` if any is given."""
+        streams = [self.streams[name] for name in names]
+        for stream in streams:
+            if kinds and stream.kind not in kinds:
+                raise refusal("stream-kind", f"takes {' or '.join(kinds)} streams, but {stream.name} is {stream.kind}.")
+        return streams
+
+
+class Equipment(Section):
+    description: str = ""
+    position: tuple[Number, Number] | None = None  # on the flowsheet: column and row
+
+    def passages(self) -> list[tuple[list[str], list[str]]]:
+        """The inlets and outlets of each path that material takes through the unit."""
+        raise NotImplementedError
+
+    def build(self, site: Site) -> None:
+        """Declare the unit's variables and equations."""
+        raise NotImplementedError
+
+    def guess(self, site: Site, values: Values) -> None:
+        """Given the inlets in `values`, add start values for outlets and own variables, changing none that is there."""
+        raise NotImplementedError
+
+
+class OnePassage(Equipment):
+    inlets: Ports = Field(alias="in")
+    outlets: Ports = Field(alias="out")
+
+    def passages(self) -> list[tuple[list[str], list[str]]]:
+        return [(self.inlets, self.outlets)]

@@ -1,0 +1,40 @@
+"""Adiabatic compression of an ideal gas, with an isentropic efficiency (Lid 2007, A.4)."""
+
+from dataclasses import replace
+from typing import Literal
+
+from modelsvc.equipment.balances import conserve
+from modelsvc.equipment.base import OnePassage, Parameter, Site, Values
+from modelsvc.equipment.guesses import guess_outlets, heat_taken_up
+from modelsvc.findings import refusal
+
+
+class Compressor(OnePassage):
+    type: Literal["compressor"]
+    efficiency: Parameter = None
+
+    def build(self, site: Site) -> None:
+        if len(self.inlets) != 1 or len(self.outlets) != 1:
+            raise refusal("ports", "must have one inlet and one outlet.")
+        inlet, outlet = site.connected([*self.inlets, *self.outlets], "vapor")
+        power = site.variable("power", "kW", "shaft power")
+        efficiency = site.variable("efficiency", "", "isentropic efficiency", self.efficiency, min=0, max=1)
+        ideal = replace(outlet, T=site.variable("isentropic_T", "K", "isentropic outlet temperature", min=100))
+        conserve(site, [inlet], [outlet], heat=power)
+        entropy_rise = sum(
+            inlet.x[name] * (component.vapor_entropy(ideal.T, outlet.P) - component.vapor_entropy(inlet.T, inlet.P))
+            for name, component in inlet.components.items()
+        )
+        site.require("isentropic path", entropy_rise, unit="kJ/(kmol K)")
+        losses = outlet.enthalpy_flow - ideal.enthalpy_flow
+        site.require("efficiency", (1 - efficiency) * power - losses, unit="kW")
+
+    def guess(self, site: Site, values: Values) -> None:
+        inlets, outlets = site.connected(self.inlets), site.connected(self.outlets)
+        suction = inlets[0].at(values)
+        ratio = values.setdefault(outlets[0].variable("P"), 1.3 * suction.P) / suction.P
+        efficiency = values.setdefault(site.name_of("efficiency"), 0.75)
+        ideal = values.setdefault(site.name_of("isentropic_T"), suction.T * ratio**0.25)
+        values.setdefault(outlets[0].variable("F"), suction.F)
+        guess_outlets(values, inlets, outlets, suction.T + (ideal - suction.T) / max(efficiency, 0.1))
+        values.setdefault(site.name_of("power"), heat_taken_up(values, inlets, outlets))

@@ -1,0 +1,48 @@
+"""A countercurrent heat exchanger; either side may boil or condense (Lid 2007, A.5)."""
+
+from typing import Literal
+
+from modelsvc.algebra.system import Positive
+from modelsvc.equipment.balances import pass_through, transfer_heat
+from modelsvc.equipment.base import Equipment, Parameter, Ports, Site, Values
+from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
+from modelsvc.findings import refusal
+from modelsvc.thermo.streams import Stream
+
+
+class Exchanger(Equipment):
+    type: Literal["exchanger"]
+    hot_in: Ports
+    hot_out: Ports
+    cold_in: Ports
+    cold_out: Ports
+    area: Positive  # m2
+    U: Parameter = None  # W/(m2 K)
+
+    def passages(self) -> list[tuple[list[str], list[str]]]:
+        return [(self.cold_in, self.cold_out), (self.hot_in, self.hot_out)]
+
+    def _ports(self, site: Site) -> list[list[Stream]]:
+        ports = (self.hot_in, self.hot_out, self.cold_in, self.cold_out)
+        return [site.connected(names, "heat", "vapor", "liquid") for names in ports]
+
+    def build(self, site: Site) -> None:
+        if site.can_leak:
+            raise refusal("leak", "has two sides, so it cannot be marked as able to leak.", "Mark a node beside it.")
+        hot_in, hot_out, cold_in, cold_out = self._ports(site)
+        duty = site.variable("duty", "kW", "duty")
+        coefficient = site.variable("U", "W/(m2 K)", "heat transfer coefficient", self.U, min=0)
+        pass_through(site, hot_in, hot_out, -duty, side="hot side ")
+        pass_through(site, cold_in, cold_out, duty, side="cold side ")
+        hot_end, cold_end = hot_in[0].kelvin - cold_out[0].kelvin, hot_out[0].kelvin - cold_in[0].kelvin
+        transfer_heat(site, duty, coefficient * self.area / 1000, hot_end, cold_end)
+
+    def guess(self, site: Site, values: Values) -> None:
+        hot_in, hot_out, cold_in, cold_out = self._ports(site)
+        hot, cold = hot_in[0].at(values), cold_in[0].at(values)
+        # A side that enters or leaves in two phases marks a feed/effluent exchanger, which recovers most of the heat.
+        recovered = (0.9 if len(cold_in) > 1 or len(hot_out) > 1 else 0.4) * (hot.kelvin - cold.kelvin)
+        guess_outlets(values, hot_in, hot_out, hot.kelvin - recovered)
+        guess_outlets(values, cold_in, cold_out, cold.kelvin + recovered)
+        ends = hot.kelvin - cold_out[0].at(values).kelvin, hot_out[0].at(values).kelvin - cold.kelvin
+        guess_transfer(site, values, heat_taken_up(values, cold_in, cold_out), *ends)

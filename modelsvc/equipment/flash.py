@@ -1,0 +1,54 @@
+"""A drum that separates vapor from liquid, with or without a water cooler before it (Lid 2007, A.3)."""
+
+from typing import Literal
+
+from modelsvc.algebra.system import Positive, Section
+from modelsvc.equipment.balances import pass_through, transfer_heat
+from modelsvc.equipment.base import OnePassage, Parameter, Site, Values
+from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
+from modelsvc.findings import refusal
+
+
+class Cooler(Section):
+    area: Positive  # m2
+    U: Parameter = None  # W/(m2 K)
+    water_flow: Parameter = None  # kmol/s
+    water_in: Parameter = None  # K
+    water_heat_capacity: Positive = 75.3  # kJ/(kmol K)
+
+
+class Flash(OnePassage):
+    type: Literal["flash"]
+    cooler: Cooler | None = None
+
+    def build(self, site: Site) -> None:
+        inlets, outlets = (site.connected(names, "vapor", "liquid") for names in (self.inlets, self.outlets))
+        if len(outlets) != 2:
+            raise refusal("outlets", "must have one vapor and one liquid outlet.")
+        if self.cooler is None:
+            pass_through(site, inlets, outlets)
+            return
+        duty = site.variable("duty", "kW", "heat removed")
+        coefficient = site.variable("U", "W/(m2 K)", "heat transfer coefficient", self.cooler.U, min=0)
+        water = site.variable("water_flow", "kmol/s", "cooling water flow", self.cooler.water_flow, min=0)
+        water_in = site.variable("water_in", "K", "cooling water inlet temperature", self.cooler.water_in, min=0)
+        water_out = site.variable("water_out", "K", "cooling water outlet temperature", min=0)
+        pass_through(site, inlets, outlets, -duty)
+        warming = water * self.cooler.water_heat_capacity * (water_out - water_in)
+        site.require("cooling water energy balance", duty - warming, "energy", "kW")
+        conductance = coefficient * self.cooler.area / 1000
+        transfer_heat(site, duty, conductance, inlets[0].T - water_out, outlets[0].T - water_in)
+
+    def guess(self, site: Site, values: Values) -> None:
+        inlets, outlets = site.connected(self.inlets), site.connected(self.outlets)
+        if self.cooler is None:
+            guess_outlets(values, inlets, outlets)
+            return
+        hot = inlets[0].at(values).T
+        water_in = values.setdefault(site.name_of("water_in"), 288.0)
+        guess_outlets(values, inlets, outlets, water_in + 0.1 * (hot - water_in))
+        duty = -heat_taken_up(values, inlets, outlets)
+        water_out = values.setdefault(site.name_of("water_out"), water_in + 0.3 * abs(hot - water_in) + 1)
+        capacity = self.cooler.water_heat_capacity * max(water_out - water_in, 1.0)
+        values.setdefault(site.name_of("water_flow"), abs(duty) / capacity)
+        guess_transfer(site, values, duty, hot - water_out, outlets[0].at(values).T - water_in)

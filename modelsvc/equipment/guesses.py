@@ -1,0 +1,57 @@
+"""Start values that unit models share. They need be plausible, not right."""
+
+from modelsvc.equipment.balances import balance_unit
+from modelsvc.equipment.base import Site, Values
+from modelsvc.thermo.equilibrium import equilibrium_ratios, split_phases
+from modelsvc.thermo.streams import Stream
+
+
+def known(values: Values, streams: list[Stream], quantity: str, otherwise: float) -> float:
+    return next((values[name] for stream in streams if (name := stream.variable(quantity)) in values), otherwise)
+
+
+def mean_kelvin(values: Values, streams: list[Stream]) -> float:
+    states = [stream.at(values) for stream in streams if stream.T is not None]
+    weights = [state.F + 1e-9 for state in states]
+    return sum(w * state.kelvin for w, state in zip(weights, states, strict=True)) / sum(weights) if states else 298.15
+
+
+def guess_outlets(values: Values, inlets: list[Stream], outlets: list[Stream], kelvin: float | None = None) -> None:
+    """Share out the mixed inlets: by equilibrium between vapor and liquid, else evenly."""
+    unit = balance_unit([*inlets, *outlets])
+    states = [stream.at(values) for stream in inlets]
+    flow = sum(state.flow_in(unit) for state in states) + 1e-9
+    mixed = {
+        name: sum(state.flow_in(unit) * state.x.get(name, 0.0) for state in states) / flow + 1e-9
+        for name in outlets[0].components
+    }
+    kelvin = mean_kelvin(values, inlets) if kelvin is None else kelvin
+    pressure = known(values, [*outlets, *inlets], "P", 1.0)
+    open_outlets = [stream for stream in outlets if stream.variable("F") not in values]
+    taken = sum(values.get(stream.variable("F"), 0.0) for stream in outlets)
+    share = max(flow - taken, 0.05 * flow) / max(len(open_outlets), 1)
+    parts = {stream.name: (share, mixed) for stream in outlets}
+    two_phase = sorted(stream.kind for stream in outlets) == ["liquid", "vapor"]
+    if two_phase and all(component.antoine for component in outlets[0].components.values()):
+        kelvin = known(values, outlets, "T", kelvin)
+        vapor_share, vapor, liquid = split_phases(mixed, equilibrium_ratios(outlets[0].components, kelvin, pressure))
+        phases = {"vapor": (flow * vapor_share, vapor), "liquid": (flow * (1 - vapor_share), liquid)}
+        parts = {stream.name: phases[stream.kind] for stream in outlets}
+    for stream in outlets:
+        amount, fractions = parts[stream.name]
+        temperature = kelvin - 273.15 if stream.spec.temperature_unit == "degC" else kelvin
+        guessed = {"F": amount, "T": temperature, "P": pressure, **{f"x.{n}": x for n, x in fractions.items()}}
+        for quantity in stream.quantities:
+            values.setdefault(stream.variable(quantity), guessed[quantity])
+
+
+def heat_taken_up(values: Values, inlets: list[Stream], outlets: list[Stream]) -> float:
+    before, after = (sum(stream.at(values).enthalpy_flow for stream in group) for group in (inlets, outlets))
+    return float(after - before)
+
+
+def guess_transfer(site: Site, values: Values, duty: float, hot_end: float, cold_end: float) -> None:
+    values.setdefault(site.name_of("duty"), max(duty, 1.0))
+    values.setdefault(site.name_of("hot_end"), max(hot_end, 2.0))
+    values.setdefault(site.name_of("cold_end"), max(cold_end, 2.0))
+    values.setdefault(site.name_of("U"), 300.0)

@@ -1,0 +1,24 @@
+"""Direct heat input, or removal where the duty is negative (Lid 2007, A.1)."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from modelsvc.equipment.balances import pass_through
+from modelsvc.equipment.base import OnePassage, Site, Values
+from modelsvc.equipment.guesses import guess_outlets, heat_taken_up
+
+
+class Heater(OnePassage):
+    type: Literal["heater"]
+    resistance: float = Field(0, ge=0, allow_inf_nan=False)  # bar per (m3/s)^2
+
+    def build(self, site: Site) -> None:
+        duty = site.variable("duty", "kW", "duty")
+        inlets = site.connected(self.inlets, "heat", "vapor", "liquid")
+        pass_through(site, inlets, site.connected(self.outlets), duty, resistance=self.resistance)
+
+    def guess(self, site: Site, values: Values) -> None:
+        inlets, outlets = site.connected(self.inlets), site.connected(self.outlets)
+        guess_outlets(values, inlets, outlets)
+        values.setdefault(site.name_of("duty"), heat_taken_up(values, inlets, outlets))

@@ -1,0 +1,84 @@
+"""Reactions and their rate laws, as the plant file gives them."""
+
+import re
+from collections.abc import Mapping
+
+from pydantic import Field
+
+from modelsvc.algebra.expressions import ExpressionError, Value, parse_expression
+from modelsvc.algebra.system import Section
+from modelsvc.algebra.units import conversion
+from modelsvc.findings import did_you_mean, refusal
+from modelsvc.thermo.components import Component
+from modelsvc.thermo.streams import Stream
+
+MASS_TOLERANCE = 1e-3  # allows for rounded molar masses
+_TERM = re.compile(r"(?:(\d{1,6}(?:\.\d+)?)(?:/([1-9]\d{0,5}))?(?:\s*\*\s*|\s*))?(\S.*)")
+
+
+class Reaction(Section):
+    equation: str  # such as N + 7/3 H -> 7/3 G
+    rate: str
+
+    def coefficients(self, components: Mapping[str, Component]) -> dict[str, float]:
+        """Moles formed for each mole of reaction, checked to conserve mass."""
+        sides = re.split(r"<=>|<->|->|=", self.equation)
+        if len(sides) != 2:
+            raise refusal("reaction", "must have one -> or = between reactants and products.")
+        formed = dict.fromkeys(components, 0.0)
+        masses = [0.0, 0.0]
+        for side, text in enumerate(sides):
+            for term in map(str.strip, text.split("+")):
+                match = _TERM.fullmatch(term)
+                top, bottom, name = match.groups() if match and term not in components else (None, None, term)
+                if name not in components:
+                    raise refusal(
+                        "reaction", f'has "{name}", which is not a component.', did_you_mean(name, components)
+                    )
+                moles = float(top or 1) / float(bottom or 1)
+                formed[name] += moles if side else -moles
+                masses[side] += moles * (components[name].molar_mass or 0.0)
+        if abs(masses[0] - masses[1]) > MASS_TOLERANCE * masses[0]:
+            message = f"does not conserve mass: {masses[0]:.5g} kg react and {masses[1]:.5g} kg form."
+            raise refusal("reaction-mass", message, "Correct the coefficients or the molar masses.")
+        return formed
+
+
+class Kinetics(Section):
+    """A rate law may use T (K), P, x.NAME, p.NAME (partial pressure) and whatever `let` defines."""
+
+    rate_unit: str = "kmol/(s kg)"  # per mass of catalyst
+    pressure_unit: str = "bar"
+    let: dict[str, str] = {}
+    reactions: dict[str, Reaction] = Field(min_length=1)
+
+    def rates(self, state: Stream) -> dict[str, Value]:
+        """Each reaction's rate in kmol/(s kg). An ExpressionError's message begins with the culprit's name."""
+        pressure = conversion("bar", self.pressure_unit)(state.P)
+        scope = {"T": state.T, "P": pressure}
+        for name, fraction in state.x.items():
+            scope[f"x.{name}"], scope[f"p.{name}"] = fraction, fraction * pressure
+
+        def lookup(name: str) -> Value:
+            if name not in scope:
+                raise ExpressionError(f"uses {name}, which is not known in a rate law.", did_you_mean(name, scope))
+            return scope[name]
+
+        def evaluate(name: str, text: str) -> Value:
+            try:
+                return parse_expression(text).evaluate(lookup)
+            except ExpressionError as error:
+                raise ExpressionError(f'has a fault: "{name}" {error}', error.next_step) from None
+
+        for name, text in self.let.items():
+            scope[name] = evaluate(name, text)
+        factor = conversion(self.rate_unit, "kmol/(s kg)").factor
+        return {name: factor * evaluate(name, reaction.rate) for name, reaction in self.reactions.items()}
+
+    def formation(self, state: Stream) -> dict[str, Value]:
+        """Each component's net rate of formation, kmol/(s kg)."""
+        net: dict[str, Value] = dict.fromkeys(state.x, 0.0)
+        for name, rate in self.rates(state).items():
+            for component, moles in self.reactions[name].coefficients(state.components).items():
+                net[component] += moles * rate
+        return net

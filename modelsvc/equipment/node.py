@@ -1,0 +1,34 @@
+"""A balance envelope that says nothing of what happens inside: a header, a column, a tank."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from modelsvc.equipment.balances import balance_unit, conserve, same_detail
+from modelsvc.equipment.base import OnePassage, Ports, Site, Values
+from modelsvc.equipment.guesses import guess_outlets
+
+
+class Node(OnePassage):
+    """Balances mass, and each component if every stream has a composition."""
+
+    type: Literal["node"]
+    outlets: Ports = Field([], alias="out")
+    inlets: Ports = Field([], alias="in")
+    energy: bool = False  # also balance enthalpy, with no heat added
+    inventory: bool = False  # a tank: adds the variable `accumulation`, the rate at which its contents grow
+
+    def build(self, site: Site) -> None:
+        kinds = ("heat", "vapor", "liquid") if self.energy else ()
+        inlets, outlets = site.connected(self.inlets, *kinds), site.connected(self.outlets, *kinds)
+        if self.energy:
+            same_detail([*inlets, *outlets])
+        unit = balance_unit([*inlets, *outlets])
+        stored = site.variable("accumulation", unit, "rate of inventory change") if self.inventory else 0.0
+        conserve(site, inlets, outlets, heat=0.0 if self.energy else None, stored=stored)
+
+    def guess(self, site: Site, values: Values) -> None:
+        if self.outlets:
+            guess_outlets(values, site.connected(self.inlets), site.connected(self.outlets))
+        if self.inventory:
+            values.setdefault(site.name_of("accumulation"), 0.0)

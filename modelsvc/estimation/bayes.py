@@ -1,0 +1,66 @@
+"""The default method: set aside the readings that are probably biased, and fit the rest by least squares."""
+
+import numpy as np
+
+from modelsvc.estimation.fit import Fit, Fitter, without
+from modelsvc.estimation.suspects import Suspects, find_suspects
+from modelsvc.estimation.uncertainty import Uncertainty
+from modelsvc.estimation.verdict import Verdict
+from modelsvc.plant.model import Vector
+from modelsvc.plant.schema import Settings
+
+_ROUNDS = 8
+_STRAIN = 9.0  # the chi-square that bounds may add before they count as evidence: three sigma
+
+
+def bayes(fitter: Fitter, settings: Settings) -> Verdict:
+    verdict = _stable_set(fitter, settings, np.zeros(len(fitter.layout.names), dtype=bool), fitter.robust_start())
+    for _ in range(_ROUNDS):
+        barred = _against_bounds(fitter, settings, verdict.fit)
+        if barred is None or not barred.aside.any():
+            break
+        before, verdict = verdict, _stable_set(fitter, settings, verdict.flagged | barred.aside, verdict.fit.point)
+        probability = np.fmax(
+            np.fmax(np.asarray(verdict.probability), barred.probability),
+            np.where(before.flagged, before.probability, np.nan),
+        )
+        verdict = Verdict(verdict.fit, verdict.flagged, probability, before.rivals | barred.rivals | verdict.rivals)
+    return verdict
+
+
+def _stable_set(fitter: Fitter, settings: Settings, barred: np.ndarray, start: Vector) -> Verdict:
+    """Search, fit without the suspects and search again there, until a set repeats."""
+    targets, at = without(fitter.targets, barred), start
+    tried: dict[bytes, Verdict] = {}
+    whole = Uncertainty(fitter.layout, fitter.linearise(targets, at))
+    suspects = find_suspects(whole, settings, fitter.deadline)
+    while suspects.aside.tobytes() not in tried and len(tried) < _ROUNDS:
+        proposed = suspects
+        fit = fitter.fit(without(targets, proposed.aside), at)
+        if not fitter.layout.structure.is_linear:
+            whole = Uncertainty(fitter.layout, fitter.linearise(targets, fit))
+            suspects = find_suspects(whole, settings, fitter.deadline)
+        stable = np.array_equal(suspects.aside, proposed.aside)
+        shown = suspects if stable else proposed
+        verdict = Verdict(
+            fit, proposed.aside | barred, shown.probability, shown.rivals, None if barred.any() else whole
+        )
+        if stable:
+            return verdict
+        tried[proposed.aside.tobytes()], at = verdict, fit.point
+    # The sets alternate. Compare them on the nonlinear fit, at the chi-square that a typical flag must earn.
+    price = 2 * np.log(settings.fault_size * (1 - settings.fault_probability) / settings.fault_probability)
+    return min(tried.values(), key=lambda verdict: fitter.cost(verdict.fit) + price * verdict.flagged.sum())
+
+
+def _against_bounds(fitter: Fitter, settings: Settings, fit: Fit) -> Suspects | None:
+    """A reading that only a physical bound contradicts, such as a negative flow, is still contradicted."""
+    layout = fitter.layout
+    margin = 1e-7 * np.maximum(np.abs(fit.point), fitter.typical)
+    bound = (fit.point - layout.lower <= margin) | (layout.upper - fit.point <= margin)
+    bound[layout.columns[layout.is_leak]] = False
+    if not (bound & (layout.lower < layout.upper)).any():
+        return None
+    if fitter.cost(fit) - fitter.linearise(fit.targets, fit).chi_square < _STRAIN:
+        return None
+    return find_suspects(Uncertainty(layout, fitter.linearise(fit.targets, fit, bound)), settings, fitter.deadline)

@@ -1,0 +1,88 @@
+"""What a reader should know before trusting a solved reconciliation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from modelsvc.estimation.criteria import critical_chi_square
+from modelsvc.estimation.estimate import Estimate
+from modelsvc.findings import Finding, Severity, listing
+from modelsvc.plant.model import Plant, Vector
+
+_STRAINED = 3.0  # prior sigmas
+_UNLIKELY = 1e-3  # the chance of so poor a fit from healthy readings
+
+
+def cautions(plant: Plant, estimate: Estimate, readings: Vector) -> Iterator[Finding]:
+    final, layout, point = estimate.final, estimate.final.layout, estimate.point
+    freedom = final.degrees_of_freedom
+    if freedom and final.linear.chi_square > critical_chi_square(_UNLIKELY, freedom):
+        yield Finding(
+            code="poor-fit",
+            severity="warning",
+            message="The readings that the estimates rest on disagree with the model by more than their sigmas allow.",
+            next_step="Check that the plant was steady, and that the sigmas and the model are right.",
+        )
+
+    variables = list(plant.variables.values())
+    free = (layout.lower < layout.upper) & np.array([not variable.internal for variable in variables])
+    observable = free & ~final.unobservable
+    at_bound = (point <= layout.lower) | (point >= layout.upper)
+    measured = np.bincount(layout.columns, minlength=len(point)) > 0
+    vague = (final.sigma > np.maximum(np.abs(point), 1e-6 * final.linear.scale)) & ~measured & ~at_bound
+
+    def named(mask: np.ndarray) -> list[str]:
+        return [variables[j].name for j in np.flatnonzero(mask)]
+
+    priors = layout.is_prior
+    unmoved = final.sigma[layout.columns[priors]] > 0.99 * final.linear.targets.sigma[priors]
+    strained = np.abs(final.linear.misfit(point)[priors]) > _STRAINED
+    parameters = np.array(layout.parameters, dtype=object)
+    ignored = [layout.tags[k] for k in np.flatnonzero(np.isfinite(readings) & ~layout.in_service)]
+    groups: list[tuple[str, Severity, list[str], str, str]] = [
+        (
+            "unobservable",
+            "warning",
+            named(free & final.unobservable),
+            "The readings do not determine {}.",
+            "Measure or fix one of them, or give it a prior.",
+        ),
+        (
+            "vague",
+            "warning",
+            named(observable & vague),
+            "The sigma is larger than the value for {}.",
+            "Do not act on such a value.",
+        ),
+        (
+            "at-bound",
+            "warning",
+            named(observable & at_bound),
+            "The estimate lies on a physical bound for {}.",
+            "Sigmas are given as if the bound were not there.",
+        ),
+        (
+            "prior-strained",
+            "warning",
+            list(parameters[strained]),
+            "The estimate is over three sigmas from its prior for {}.",
+            "The equipment has changed, or an instrument's error is hiding in it.",
+        ),
+        (
+            "prior-only",
+            "note",
+            list(parameters[unmoved]),
+            "The estimate rests on its prior alone for {}.",
+            "The readings say next to nothing about it.",
+        ),
+        ("out-of-service", "note", ignored, "Out of service, and left out: {}.", ""),
+    ]
+    for code, severity, names, message, next_step in groups:
+        if names:
+            yield Finding(
+                code=code,
+                severity=severity,
+                subject=names[0] if len(names) == 1 else "",
+                message=message.format(listing(names)),
+                next_step=next_step,
+            )

@@ -1,0 +1,21 @@
+"""Critical values of the statistical tests (Chen 1998, II B-2)."""
+
+import numpy as np
+from scipy.special import chdtri, ndtri
+
+POWER = 0.9  # the chance of detection at which a bias counts as detectable
+
+
+def critical_value(alpha: float, variances: np.ndarray) -> float:
+    """For as many two-sided normal tests as have a variance, such that all pass with chance 1 - alpha (eq. 2-22)."""
+    each = 1 - (1 - alpha) ** (1 / max(1, np.count_nonzero(variances)))
+    return float(-ndtri(each / 2))
+
+
+def critical_chi_square(alpha: float, degrees_of_freedom: int) -> float:
+    return float(chdtri(degrees_of_freedom, alpha))
+
+
+def detectable_size(alpha: float, redundancy: np.ndarray) -> np.ndarray:
+    """The bias, in sigmas, that fails the measurement test with chance POWER. NaN for an unchecked reading."""
+    return (critical_value(alpha, redundancy) + ndtri(POWER)) / np.sqrt(np.where(redundancy > 0, redundancy, np.nan))

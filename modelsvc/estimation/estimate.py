@@ -1,0 +1,122 @@
+"""One measurement set, from readings to the numbers that are reported."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from modelsvc.estimation import classical
+from modelsvc.estimation.bayes import bayes
+from modelsvc.estimation.fit import LEAST_SQUARES, Fit, Fitter, NoFit, without
+from modelsvc.estimation.observations import Layout
+from modelsvc.estimation.simulate import design_point, no_solution, not_confirmed, out_of_time
+from modelsvc.estimation.uncertainty import Uncertainty
+from modelsvc.estimation.verdict import Verdict
+from modelsvc.findings import Finding
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.schema import Settings
+from modelsvc.solvers.choice import confirm
+from modelsvc.solvers.deadline import Deadline, OutOfTime
+from modelsvc.solvers.linearised import Targets
+from modelsvc.solvers.settle import worst_equations
+from modelsvc.solvers.starts import guess
+
+NEWTON = "newton"  # report the search's own answer, with no solver run on it afterwards
+_STAY = 1e-4  # pull toward the optimum that the search found, which therefore biases nothing
+_METHODS: dict[str, Callable[[Fitter, Settings], Verdict]] = {
+    "bayes": bayes,
+    "least-squares": classical.least_squares,
+    "serial-elimination": classical.serial_elimination,
+    "compensation": classical.compensation,
+}
+
+
+class Unsolved(Exception):
+    def __init__(self, *findings: Finding) -> None:
+        self.findings = findings
+
+
+@dataclass(frozen=True)
+class Estimate:
+    point: Vector
+    solver: str
+    verdict: Verdict
+    chi_square: float  # of all readings
+    whole: Uncertainty  # with all readings
+    final: Uncertainty  # without those flagged
+
+
+def estimate(
+    plant: Plant, targets: Targets, settings: Settings, solver: str | None, previous: Vector | None, deadline: Deadline
+) -> Estimate:
+    """`previous` is the last good solution, NaN where it has no value. Raises Unsolved."""
+    layout = plant.derived(Layout)
+    if not (targets.active & layout.is_tag).any():
+        next_step = "Check that the readings cover this time and that their tags are in service."
+        raise Unsolved(Finding(code="no-readings", message="This set has no readings.", next_step=next_step))
+    try:
+        fitter = Fitter(plant, targets, lambda: _starts(plant, targets, previous, deadline), deadline)
+        if settings.estimation == "two-step" and layout.parameters:
+            verdict = _in_two_steps(fitter, settings, previous)
+        else:
+            verdict = _METHODS.get(settings.method, classical.robust)(fitter, settings)
+        point, name = _reported(fitter, verdict.fit, solver)
+        final = Uncertainty(layout, fitter.linearise(without(targets, verdict.flagged), verdict.fit))
+        whole = verdict.whole or (
+            Uncertainty(layout, fitter.linearise(targets, verdict.fit)) if verdict.flagged.any() else final
+        )
+        if not verdict.flagged.any():
+            final = whole
+        return Estimate(point, name, verdict, _chi_square(fitter, verdict, whole), whole, final)
+    except NoFit as error:
+        raise Unsolved(no_solution("these readings"), *worst_equations(plant, error.point)) from None
+    except OutOfTime as error:
+        raise Unsolved(out_of_time(error)) from None
+
+
+def _starts(plant: Plant, targets: Targets, previous: Vector | None, deadline: Deadline) -> Iterator[Vector]:
+    layout, names = plant.derived(Layout), list(plant.variables)
+    if previous is not None and np.isfinite(previous).all():
+        yield previous
+    if (design := design_point(plant, deadline)) is not None:
+        if previous is not None and not np.isfinite(previous).all():
+            yield np.where(np.isfinite(previous), previous, design)
+        yield design
+    inside = (targets.value > layout.lower[layout.columns]) & (targets.value < layout.upper[layout.columns])
+    usable = np.flatnonzero(targets.active & layout.is_tag & inside)
+    yield guess(plant, {names[layout.columns[k]]: targets.value[k] for k in usable})
+    yield guess(plant, {})
+
+
+def _in_two_steps(fitter: Fitter, settings: Settings, previous: Vector | None) -> Verdict:
+    """Find the faults with the parameters at their previous values, then estimate them without those readings."""
+    layout, targets = fitter.layout, fitter.targets
+    before = targets.value if previous is None else previous[layout.columns]
+    values = np.where(layout.is_prior & np.isfinite(before), before, targets.value)
+    frozen = replace(targets, value=values, exact=targets.exact | layout.is_prior)
+    checker = Fitter(fitter.plant, frozen, fitter.starts, fitter.deadline)
+    found = _METHODS.get(settings.method, classical.robust)(checker, settings)
+    return replace(found, fit=fitter.fit(without(targets, found.flagged), found.fit.point), whole=None)
+
+
+def _reported(fitter: Fitter, fit: Fit, solver: str | None) -> tuple[Vector, str]:
+    if solver == NEWTON:
+        return fit.point, fit.solver
+    problem = fitter.problem(fit.targets, fit.loss, fit.point, _STAY)
+    solution = confirm(problem, solver, fitter.deadline)
+    if not solution.solved:
+        raise Unsolved(not_confirmed(solution))
+    # An interior-point method only nears a bound that the search landed on.
+    on_bound = (fit.point == problem.lower) | (fit.point == problem.upper)
+    on_bound &= np.abs(solution.point - fit.point) < 1e-4 * problem.scale
+    return np.where(on_bound, fit.point, solution.point), solution.solver
+
+
+def _chi_square(fitter: Fitter, verdict: Verdict, whole: Uncertainty) -> float:
+    if not verdict.flagged.any() and verdict.fit.loss == LEAST_SQUARES:
+        return fitter.cost(verdict.fit)
+    try:
+        fit = fitter.fit(fitter.targets, verdict.fit.point, tolerance=1e-2)
+    except NoFit:  # a reading so wild that no fit can take it in
+        return whole.linear.chi_square
+    return fit.linear.chi_square if fit.linear else fitter.cost(fit)

@@ -1,0 +1,160 @@
+"""Fit the plant to one measurement set, with any choice of readings and any loss."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+
+from modelsvc.algebra.expressions import total_of
+from modelsvc.estimation.objectives import Fair, Loss
+from modelsvc.estimation.observations import Layout
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.solvers import ipopt
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.derivatives import equations_of
+from modelsvc.solvers.linearised import Linearised, Targets
+from modelsvc.solvers.newton import descend
+from modelsvc.solvers.problem import Problem, Program
+from modelsvc.solvers.settle import DRIFT, nearest_miss
+from modelsvc.solvers.starts import typical_sizes
+
+LEAST_SQUARES = Loss()
+
+
+class NoFit(Exception):
+    def __init__(self, point: Vector) -> None:
+        self.point = point
+
+
+@dataclass(frozen=True)
+class Fit:
+    targets: Targets
+    loss: Loss
+    point: Vector
+    solver: str
+    linear: Linearised | None = None  # the least-squares linearisation at `point`, if the search left one
+
+
+def without(targets: Targets, aside: np.ndarray) -> Targets:
+    return replace(targets, active=targets.active & ~aside)
+
+
+class Fitter:
+    """`starts` yields start values, the most promising first."""
+
+    def __init__(self, plant: Plant, targets: Targets, starts: Callable[[], Iterable[Vector]], deadline: Deadline):
+        self.plant, self.targets, self.starts, self.deadline = plant, targets, starts, deadline
+        self.layout = layout = plant.derived(Layout)
+        self.start = next(iter(starts()))
+        self.typical = typical_sizes(plant, self.start)
+        np.maximum.at(self.typical, layout.columns[targets.active], targets.sigma[targets.active])
+
+    def fit(self, targets: Targets, start: Vector | None = None, tolerance: float = 1e-6) -> Fit:
+        """Least squares. Raises NoFit."""
+        first = self.start if start is None else start
+        if linear := self._descend(targets, first, tolerance):
+            return Fit(targets, LEAST_SQUARES, linear.point, "newton", linear)
+        point = self._persist(targets, LEAST_SQUARES, first)
+        linear = self._descend(targets, point, tolerance)  # lands exactly on bounds, which IPOPT only nears
+        return Fit(targets, LEAST_SQUARES, linear.point if linear else point, ipopt.NAME, linear)
+
+    def fit_robustly(self, loss: Loss, start: Vector) -> Fit:
+        """The local minimum of `loss` below `start`."""
+        near = self.reweigh(loss, start, 1e-2)
+        solution = ipopt.solve(self.problem(self.targets, loss, near), self.deadline, nearby=True)
+        point = solution.point if solution.solved else self._persist(self.targets, loss, start)
+        return Fit(self.targets, loss, point, ipopt.NAME)
+
+    def reweigh(self, loss: Loss, start: Vector, tolerance: float) -> Vector:
+        """A point near a minimum of `loss`, or `start` if the quick search gives up."""
+
+        def weigh(misfit: Vector) -> Vector:
+            return np.where(self.layout.is_tag, np.maximum(loss.weight(misfit), 1e-12), 1.0)
+
+        linear = self._descend(self.targets, start, tolerance, weigh)
+        return linear.point if linear else start
+
+    def robust_start(self) -> Vector:
+        """Somewhere to linearise that gross errors have not dragged far. Fair's loss is convex and so needs no luck."""
+        if self.layout.structure.is_linear:
+            return self.start
+        point = self.reweigh(Fair(), self.start, 0.3)
+        return self._persist(self.targets, Fair(), point) if point is self.start else point
+
+    def linearise(self, targets: Targets, at: Fit | Vector, also_held: np.ndarray | None = None) -> Linearised:
+        """Bounds are left out unless `also_held`: one that happens to bind does not make an estimate certain."""
+        held = self.layout.lower == self.layout.upper
+        if also_held is not None:
+            held |= also_held
+        if isinstance(at, Fit):
+            same = at.linear and at.targets.value is targets.value and np.array_equal(at.targets.active, targets.active)
+            if at.linear and same and np.array_equal(at.linear.held, held):
+                return at.linear
+            at = at.point
+        return Linearised(self.layout.structure, targets, at, np.maximum(np.abs(at), self.typical), held)
+
+    def cost(self, fit: Fit) -> float:
+        """The objective at a fit: chi-square, for least squares."""
+        whitened = self._whitening(fit.targets) @ (fit.targets.value - fit.point[self.layout.columns])
+        if fit.loss == LEAST_SQUARES:
+            return float(whitened @ whitened)
+        robust, plain = whitened[self.layout.is_tag], whitened[~self.layout.is_tag]
+        return float(ca.sum1(fit.loss.cost(ca.DM(robust))) + plain @ plain)
+
+    def problem(self, targets: Targets, loss: Loss, start: Vector, pull: float = DRIFT) -> Problem:
+        layout, exact = self.layout, targets.exact & targets.active
+        lower, upper = layout.lower.copy(), layout.upper.copy()
+        lower[layout.columns[exact]] = upper[layout.columns[exact]] = targets.value[exact]
+        scale, zeros = np.maximum(np.abs(start), self.typical), np.zeros(len(self.plant.equations))
+        whitening = self._whitening(targets)
+        sharpest = (scale[layout.columns] * np.abs(whitening.diagonal())).max(initial=0)
+        divisor = max(1.0, 1e-6 * sharpest**2)  # keeps rounding in the gradient below the solvers' tolerance
+        program, parameters = self.plant.derived(_program, loss), np.concatenate([targets.value, whitening.data])
+        pulls = np.full(len(start), pull / divisor)
+        return Problem(program, parameters, start, lower, upper, zeros, zeros, scale, start, pulls, divisor)
+
+    def _whitening(self, targets: Targets) -> sparse.csc_array:
+        """Turns differences in the variables' units into independent misfits in sigmas."""
+        counted = targets.active & ~targets.exact
+        matrix = self.layout.power_of_correlation(counted, -0.5)
+        matrix.data *= np.repeat(counted / targets.sigma, np.diff(matrix.indptr))
+        return matrix
+
+    def _descend(
+        self, targets: Targets, start: Vector, tolerance: float, weigh: Callable[[Vector], Vector] | None = None
+    ) -> Linearised | None:
+        layout = self.layout
+        bounds = layout.lower, layout.upper
+        return descend(
+            layout.structure, targets, start, bounds, self.typical, self.deadline, tolerance=tolerance, weigh=weigh
+        )
+
+    def _persist(self, targets: Targets, loss: Loss, first: Vector) -> Vector:
+        """IPOPT, from one start after another."""
+        for start in chain([first], (other for other in self.starts() if not np.array_equal(other, first))):
+            solution = ipopt.solve(self.problem(targets, loss, start), self.deadline)
+            if solution.solved:  # once more from there, which removes the pull toward the start
+                again = ipopt.solve(self.problem(targets, loss, solution.point), self.deadline, nearby=True)
+                return again.point if again.solved else solution.point
+        closest = nearest_miss(self.plant, {}, self.start, self.deadline)
+        if (
+            closest is not None
+            and (solution := ipopt.solve(self.problem(targets, loss, closest), self.deadline)).solved
+        ):
+            return solution.point
+        raise NoFit(self.start if closest is None else closest)
+
+
+def _program(plant: Plant, loss: Loss) -> Program:
+    layout = plant.derived(Layout)
+    count = len(layout.columns)
+    pattern = layout.power_of_correlation(np.ones(count, dtype=bool), 1)
+    values, entries = ca.SX.sym("values", count), ca.SX.sym("whitening", pattern.nnz)
+    whitening = ca.SX(ca.Sparsity(count, count, pattern.indptr.tolist(), pattern.indices.tolist()), entries)
+    misfits = whitening @ (values - plant.unknowns[layout.columns.tolist(), 0])
+    costs = ca.vertcat(loss.cost(misfits[: len(layout.tags), 0]), misfits[len(layout.tags) :, 0] ** 2)
+    objective = ca.SX(total_of(ca.vertsplit(costs)))
+    return Program(plant.unknowns, ca.vertcat(values, entries), objective, plant.residuals, equations_of(plant))

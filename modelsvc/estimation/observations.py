@@ -1,0 +1,90 @@
+"""Everything that a fit is weighed against, in one vector: tags, then priors, then leaks.
+
+A prior is a reading that is never flagged. A leak is an exact reading of zero, which `bayes` may set aside.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from modelsvc.plant.correlations import correlated_groups
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.solvers.linearised import Structure, Targets
+
+
+@dataclass(frozen=True)
+class Group:
+    members: np.ndarray
+    correlation: np.ndarray
+
+
+class Layout:
+    """Tags are sorted by name, so that ties fall the same way however the plant file is ordered."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.tags = sorted(plant.tags)
+        self.parameters = [name for name, variable in plant.variables.items() if variable.prior]
+        self.leaks = sorted(set(plant.spec.leaks))
+        self.names = [*self.tags, *(f"prior of {n}" for n in self.parameters), *(f"leak at {n}" for n in self.leaks)]
+        tags = [plant.tags[name] for name in self.tags]
+        read = [*(tag.variable for tag in tags), *self.parameters, *(f"{name}.leak" for name in self.leaks)]
+        self.columns = np.array([plant.index[name] for name in read], dtype=int)
+        kinds = np.repeat([0, 1, 2], [len(tags), len(self.parameters), len(self.leaks)])
+        self.is_tag, self.is_prior, self.is_leak = kinds == 0, kinds == 1, kinds == 2
+        self.position = {name: k for k, name in enumerate(self.tags)}
+
+        self.factor = np.array([tag.to_variable.factor for tag in tags])
+        self.offset = np.array([tag.to_variable.offset for tag in tags])
+        self.in_service = np.array([not tag.spec.out_of_service for tag in tags], dtype=bool)
+        self._absolute = np.array([tag.spec.sigma.absolute for tag in tags])
+        self._relative = np.array([tag.spec.sigma.of_reading for tag in tags])
+        self._nominal = np.array([_nominal(plant, name) for name in self.tags])
+        priors = [variable.prior for variable in plant.variables.values() if variable.prior]
+        self._other_values = np.array([prior.value for prior in priors] + [0.0] * len(self.leaks))
+        self._other_sigmas = np.array([prior.sigma for prior in priors] + [1.0] * len(self.leaks))
+
+        self.groups = [
+            Group(np.array([self.position[name] for name in members]), matrix)
+            for members, matrix in correlated_groups(plant.spec)
+        ]
+        self.structure = Structure(plant, self.columns, self.power_of_correlation(np.ones(len(read), dtype=bool), 1))
+        self.lower, self.upper = plant.bounds()
+        self.upper[self.columns[self.is_leak]] = np.inf
+
+    def sigmas(self, readings: np.ndarray) -> np.ndarray:
+        """In the tags' units. A share of a zero reading would be no error at all, so that counts as 1% of nominal."""
+        size = np.where(readings == 0, 0.01 * self._nominal, np.abs(readings))
+        return self._absolute + np.where(self._relative > 0, self._relative * size, 0.0)
+
+    def targets(self, readings: Vector, sigmas: Vector) -> Targets:
+        present = np.isfinite(readings) & self.in_service
+        value = np.concatenate([np.where(present, readings * self.factor + self.offset, 0.0), self._other_values])
+        sigma = np.concatenate([np.where(present, sigmas * self.factor, 1.0), self._other_sigmas])
+        if self.leaks and present.any():
+            sigma[self.is_leak] = np.median(sigma[self.is_tag][present])  # only a scale: the target is exact
+        return Targets(
+            value, sigma, np.concatenate([present, np.ones(len(self._other_values), dtype=bool)]), self.is_leak
+        )
+
+    def power_of_correlation(self, active: np.ndarray, power: float) -> sparse.csc_array:
+        """A symmetric power of the correlation matrix of the `active` readings. Its pattern is always the same."""
+        alone = np.ones(len(active), dtype=bool)
+        rows, columns, values = [], [], []
+        for group in self.groups:
+            members, count = group.members, len(group.members)
+            alone[members] = False
+            linked = np.outer(active[members], active[members]) | np.eye(count, dtype=bool)
+            spectrum, basis = np.linalg.eigh(group.correlation * linked)
+            rows.append(np.repeat(members, count))
+            columns.append(np.tile(members, count))
+            values.append(((basis * spectrum**power) @ basis.T * linked).ravel())
+        diagonal = np.flatnonzero(alone)
+        places = np.concatenate([diagonal, *rows]), np.concatenate([diagonal, *columns])
+        return sparse.csc_array((np.concatenate([np.ones(len(diagonal)), *values]), places), shape=(len(active),) * 2)
+
+
+def _nominal(plant: Plant, name: str) -> float:
+    tag = plant.tags[name]
+    typical = plant.spec.design.get(tag.variable, plant.variables[tag.variable].start)
+    return abs(tag.spec.max or (typical and tag.to_variable.back(typical)) or 1.0)

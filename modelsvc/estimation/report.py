@@ -1,0 +1,190 @@
+"""Word an estimate as a Reconciliation: in the tags' and variables' units, with None for what is unknown."""
+
+from datetime import datetime
+
+import numpy as np
+
+from modelsvc.estimation.cautions import cautions
+from modelsvc.estimation.criteria import critical_chi_square, critical_value, detectable_size
+from modelsvc.estimation.estimate import Estimate
+from modelsvc.estimation.nodal import nodal_tests
+from modelsvc.estimation.observations import Layout
+from modelsvc.estimation.results import (
+    Acceptance,
+    GlobalTest,
+    LeakResult,
+    Reconciliation,
+    TagResult,
+    VariableResult,
+)
+from modelsvc.findings import Finding
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.schema import Settings
+
+_MOST_SHARES, _LEAST_SHARE = 5, 0.02
+
+
+def report(
+    plant: Plant, estimate: Estimate, readings: Vector, sigmas: Vector, settings: Settings, time: datetime | None
+) -> Reconciliation:
+    freedom = estimate.whole.degrees_of_freedom
+    critical = critical_chi_square(settings.alpha, freedom) if freedom else None
+    passed = None if critical is None else estimate.chi_square <= critical
+    chi_square = estimate.chi_square if estimate.chi_square > 1e-9 else 0.0
+    values, spreads = known(estimate)
+    confounded = _confounded(estimate)
+    return Reconciliation(
+        time=time,
+        status="solved",
+        method=settings.method,
+        solver=estimate.solver,
+        global_test=GlobalTest(
+            chi_square=chi_square, degrees_of_freedom=freedom, critical_value=critical, passed=passed
+        ),
+        tags=_tags(plant, estimate, readings, sigmas, confounded, settings.alpha),
+        variables=_variables(plant, estimate, values, spreads),
+        balances=nodal_tests(plant, estimate.whole, estimate.point, settings.alpha),
+        leaks=_leaks(plant, estimate, values, spreads, confounded),
+        vdi_2048=_acceptance(estimate),
+        findings=tuple(cautions(plant, estimate, readings)),
+    )
+
+
+def report_failure(
+    plant: Plant,
+    findings: tuple[Finding, ...],
+    readings: Vector,
+    sigmas: Vector,
+    settings: Settings,
+    time: datetime | None,
+    solver: str,
+) -> Reconciliation:
+    position, measured, spread = plant.derived(Layout).position, _optional(readings), _optional(sigmas)
+    tags = {
+        name: TagResult(unit=tag.unit, measured=measured[position[name]], sigma=spread[position[name]])
+        for name, tag in plant.tags.items()
+    }
+    return Reconciliation(
+        time=time, status="failed", method=settings.method, solver=solver, tags=tags, findings=findings
+    )
+
+
+def known(estimate: Estimate) -> tuple[Vector, Vector]:
+    """Every variable's value and sigma, NaN where it is unobservable."""
+    layout, unobservable = estimate.final.layout, estimate.final.unobservable
+    values, sigmas = (np.where(unobservable, np.nan, each) for each in (estimate.point, estimate.final.sigma))
+    tight = layout.columns[layout.is_leak & ~estimate.verdict.flagged]
+    values[tight] = sigmas[tight] = 0.0
+    return values, sigmas
+
+
+def _optional(numbers: np.ndarray) -> list[float | None]:
+    return np.where(np.isfinite(numbers), numbers, np.array(None)).tolist()  # type: ignore[no-any-return]
+
+
+def _confounded(estimate: Estimate) -> dict[int, tuple[str, ...]]:
+    """Those that no set could tell apart, and those that this one could not."""
+    groups = {k: set(others) for k, others in estimate.whole.confounded.items()}
+    for chosen, rivals in estimate.verdict.rivals.items():
+        for rival in rivals:
+            groups.setdefault(chosen, set()).add(rival)
+            groups.setdefault(rival, set()).add(chosen)
+    return {k: tuple(estimate.whole.layout.names[j] for j in sorted(others)) for k, others in groups.items()}
+
+
+def _probabilities(estimate: Estimate) -> list[float | None]:
+    verdict = estimate.verdict
+    return [None] * len(verdict.flagged) if verdict.probability is None else _optional(verdict.probability)
+
+
+def _tags(
+    plant: Plant,
+    estimate: Estimate,
+    readings: Vector,
+    sigmas: Vector,
+    confounded: dict[int, tuple[str, ...]],
+    alpha: float,
+) -> dict[str, TagResult]:
+    layout, whole = estimate.whole.layout, estimate.whole
+    values, spreads = (each[layout.columns[layout.is_tag]] for each in known(estimate))
+    reconciled, redundancy = (values - layout.offset) / layout.factor, whole.redundancy[layout.is_tag]
+    statistic = np.where(redundancy > 0, whole.statistic[layout.is_tag], np.nan)
+    limit = critical_value(alpha, redundancy)
+    columns: dict[str, list] = {
+        "measured": _optional(readings),
+        "sigma": _optional(sigmas),
+        "reconciled": _optional(reconciled),
+        "reconciled_sigma": _optional(spreads / layout.factor),
+        "redundant": (redundancy > 0).tolist(),
+        "flagged": estimate.verdict.flagged.tolist(),
+        "probability": _probabilities(estimate),
+        "bias": _optional(readings - reconciled),
+        "test_statistic": _optional(statistic),
+        "test_passed": [None if each is None else abs(each) <= limit for each in _optional(statistic)],
+        "detectable_bias": _optional(detectable_size(alpha, redundancy) * sigmas),
+    }
+    return {
+        name: TagResult(
+            unit=tag.unit, confounded_with=confounded.get(k, ()), **{key: c[k] for key, c in columns.items()}
+        )
+        for name, tag in plant.tags.items()
+        for k in [layout.position[name]]
+    }
+
+
+def _variables(plant: Plant, estimate: Estimate, values: Vector, sigmas: Vector) -> dict[str, VariableResult]:
+    final, layout = estimate.final, estimate.final.layout
+    fixed = layout.lower == layout.upper
+    fixed[layout.columns[layout.is_leak & ~estimate.verdict.flagged]] = True
+    kinds = np.select(
+        [fixed, final.unobservable, final.barely_observable],
+        ["fixed", "unobservable", "barely-observable"],
+        "observable",
+    )
+    shares: dict[int, dict[str, float]] = {}
+    if final.variance_shares is not None:
+        shown = np.flatnonzero(plant.derived(_is_shown) & (sigmas > 1e-9 * final.linear.scale))
+        largest = np.argsort(-final.variance_shares[shown], axis=1)[:, :_MOST_SHARES]
+        sizes = final.variance_shares[shown[:, None], largest].round(3)
+        for j, sources, parts in zip(shown.tolist(), largest.tolist(), sizes.tolist(), strict=True):
+            shares[j] = {layout.names[k]: part for k, part in zip(sources, parts, strict=True) if part >= _LEAST_SHARE}
+    rows = zip(plant.variables.values(), _optional(values), _optional(sigmas), kinds.tolist(), strict=True)
+    return {
+        variable.name: VariableResult(
+            unit=variable.unit, value=value, sigma=sigma, observability=kind, variance_shares=shares.get(j, {})
+        )
+        for j, (variable, value, sigma, kind) in enumerate(rows)
+    }
+
+
+def _is_shown(plant: Plant) -> np.ndarray:
+    return np.array([not variable.internal for variable in plant.variables.values()])
+
+
+def _leaks(
+    plant: Plant, estimate: Estimate, values: Vector, sigmas: Vector, confounded: dict[int, tuple[str, ...]]
+) -> dict[str, LeakResult]:
+    layout, probability, leaks = estimate.final.layout, _probabilities(estimate), {}
+    for name, k in zip(layout.leaks, np.flatnonzero(layout.is_leak).tolist(), strict=True):
+        flagged, j = bool(estimate.verdict.flagged[k]), layout.columns[k]
+        size, sigma = _optional(np.array([values[j], sigmas[j]])) if flagged else (None, None)
+        leaks[name] = LeakResult(
+            unit=plant.variables[f"{name}.leak"].unit,
+            probability=probability[k],
+            flagged=flagged,
+            size=size,
+            sigma=sigma,
+            confounded_with=confounded.get(k, ()),
+        )
+    return leaks
+
+
+def _acceptance(estimate: Estimate) -> Acceptance | None:
+    final, layout = estimate.final, estimate.final.layout
+    if not final.degrees_of_freedom:
+        return None
+    quality = final.linear.chi_square / critical_chi_square(0.05, final.degrees_of_freedom)
+    # The standard never lets a correction's variance count as less than a tenth of the reading's.
+    ratio = final.linear.correlate(final.linear.weighted_misfit) / np.sqrt(np.maximum(final.adjustment_variance, 0.1))
+    suspects = tuple(layout.tags[k] for k in np.flatnonzero(layout.is_tag & (np.abs(ratio) > 1.96)))
+    return Acceptance(quality=quality, suspect_tags=suspects, passed=quality <= 1 and not suspects)

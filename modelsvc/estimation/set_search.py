@@ -1,0 +1,130 @@
+"""Weigh sets of biased readings against each other by their marginal likelihood.
+
+Let d be the weighted misfits and W their covariance, for readings that are all healthy. Allowing reading i a bias
+of N(0, t^2) multiplies the likelihood by exp(d_i^2/(2a))/sqrt(t^2 a), with a = W_ii + 1/t^2, and changes d and W
+by rank one. A beam search adds one reading at a time, and sums over every set that it meets.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from modelsvc.plant.model import Vector
+
+LARGEST_BLOCK = 60  # a set is the bits of one integer
+_BEAM = 150
+_NEGLIGIBLE = 9.0  # in log weight
+# One bias in a hundred is ten times the usual size, and so on. A single normal would rather blame three
+# readings for 100 sigma each than one for 300.
+_SIZES = np.array([1.0, 1e1, 1e2, 1e4])
+_LOG_SHARES = np.log([0.989, 1e-2, 1e-3, 1e-4])
+_RIVAL_ODDS = math.log(0.1)
+_RIVAL_CORRELATION = 0.7
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Misfits and covariance, scaled so that a typical bias has size 1."""
+
+    misfit: Vector
+    covariance: np.ndarray
+    prior_odds: float  # as a logarithm
+    positive: np.ndarray  # faults that can only go one way, such as leaks
+
+
+@dataclass(frozen=True)
+class Explanation:
+    probability: Vector
+    chosen: list[int]
+    rivals: dict[int, list[int]]  # for each one chosen, those that would explain the misfit about as well
+
+
+def log_odds(
+    misfit: np.ndarray, variance: np.ndarray, prior_odds: float, positive: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The log odds of a bias on each reading, given the others as they stand, and the pivot `a` that goes with it."""
+    variance = np.maximum(variance, 0.0)
+    best, pivot = np.full(misfit.shape, -np.inf), variance
+    for size, share in zip(_SIZES, _LOG_SHARES, strict=True):
+        trial = variance + size**-2
+        odds = share + misfit**2 / (2 * trial) - 0.5 * np.log(size**2 * trial)
+        best, pivot = np.maximum(odds, best), np.where(odds > best, trial, pivot)
+    if positive.any():  # a leak is a reading of zero that is too low
+        best = best + np.where(positive, math.log(2) + log_ndtr(-misfit / np.sqrt(pivot)), 0.0)
+    return best + prior_odds, pivot
+
+
+def explain(evidence: Evidence) -> Explanation:
+    sets, scores = _enumerate(evidence)
+    weights = np.exp(scores - scores.max())
+    weights /= weights.sum()
+    count = len(evidence.misfit)
+    members = (sets[:, None] >> np.arange(count)) & 1 == 1
+    probability = np.minimum(weights @ members, 1.0)
+
+    def likely(group: list[int]) -> bool:
+        return bool(weights[members[:, group].any(axis=1)].sum() > 0.5)
+
+    # Rounding lets the first name win a tie, whatever order the arithmetic took.
+    best = np.flatnonzero(members[np.lexsort((sets, -scores.round(5)))[0]]).tolist()
+    rivals = {i: _rivals(evidence, i, [j for j in best if j != i]) for i in best}
+    rivals = {i: others for i, others in rivals.items() if likely([i, *others])}
+    # A group can be likely although no member of it is in the best set.
+    for i in np.argsort(-probability.round(5), kind="stable").tolist():
+        if probability[i] > 0.1 and i not in rivals and not any(i in others for others in rivals.values()):
+            others = _rivals(evidence, i, list(rivals))
+            if likely([i, *(j for j in others if not any(j in taken for taken in rivals.values()))]):
+                rivals[i] = others
+    return Explanation(probability, sorted(rivals), rivals)
+
+
+def given(evidence: Evidence, biased: list[int]) -> Evidence:
+    """The evidence that is left once these readings are allowed their biases, the plainest first."""
+    misfit, covariance, waiting = evidence.misfit, evidence.covariance, list(biased)
+    while waiting:
+        odds, pivots = log_odds(misfit, covariance.diagonal(), evidence.prior_odds, evidence.positive)
+        i = waiting.pop(int(odds[waiting].argmax()))
+        gain = covariance[:, i] / pivots[i]
+        misfit, covariance = misfit - gain * misfit[i], covariance - np.outer(gain, covariance[i])
+    return Evidence(misfit, covariance, evidence.prior_odds, evidence.positive)
+
+
+def _rivals(evidence: Evidence, i: int, others: list[int]) -> list[int]:
+    left = given(evidence, others)
+    variance = np.maximum(left.covariance.diagonal(), 1e-300)
+    odds = log_odds(left.misfit, variance, left.prior_odds, left.positive)[0]
+    alike = np.abs(left.covariance[i]) / np.sqrt(variance) / np.sqrt(variance[i]) > _RIVAL_CORRELATION
+    return [j for j in np.flatnonzero(alike & (odds > odds[i] + _RIVAL_ODDS)).tolist() if j != i and j not in others]
+
+
+def _enumerate(evidence: Evidence) -> tuple[np.ndarray, Vector]:
+    """Every set that the beam meets, as bits, with its log weight."""
+    count = len(evidence.misfit)
+    bits = 1 << np.arange(count, dtype=np.int64)
+    sets, scores = np.zeros(1, dtype=np.int64), np.zeros(1)
+    misfit, variance = evidence.misfit[None], evidence.covariance.diagonal()[None]
+    updates = np.zeros((1, 0, count))
+    met_sets, met_scores, best, fading = [sets], [scores], 0.0, 0
+    for _ in range(count):
+        odds, pivots = log_odds(misfit, variance, evidence.prior_odds, evidence.positive)
+        parents, added = np.nonzero(sets[:, None] & bits == 0)
+        larger, weights = sets[parents] | bits[added], scores[parents] + odds[parents, added]
+        order = np.argsort(-weights, kind="stable")
+        order = order[np.sort(np.unique(larger[order], return_index=True)[1])]
+        met_sets.append(larger[order])
+        met_scores.append(weights[order])
+        best = max(best, weights[order[0]])
+        fading = fading + 1 if weights[order[0]] < best else 0
+        if fading >= 2 and weights[order[0]] < best - _NEGLIGIBLE:
+            break
+        kept = order[:_BEAM]
+        parents, added, sets, scores = parents[kept], added[kept], larger[kept], weights[kept]
+        earlier, root = updates[parents], np.sqrt(pivots[parents, added])[:, None]
+        overlap = np.einsum("bk,bkn->bn", earlier[np.arange(len(kept)), :, added], earlier)
+        update = (evidence.covariance[added] - overlap) / root
+        misfit = misfit[parents] - update * misfit[parents, added][:, None] / root
+        variance = variance[parents] - update**2
+        updates = np.concatenate([earlier, update[:, None]], axis=1)
+    return np.concatenate(met_sets), np.concatenate(met_scores)

@@ -1,0 +1,210 @@
+"""From the text of a plant file to a Plant, reporting all its faults at once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import casadi as ca
+
+from modelsvc.algebra.expressions import ExpressionError, Value, parse_relation
+from modelsvc.algebra.system import Equation, System, Variable
+from modelsvc.algebra.units import Conversion, UnitError, conversion
+from modelsvc.equipment.base import Site
+from modelsvc.equipment.flowsheet import Flowsheet
+from modelsvc.findings import Finding, InputError, did_you_mean, refusal
+from modelsvc.plant.correlations import check_correlations
+from modelsvc.plant.document import Document, read_document
+from modelsvc.plant.model import Plant, Tag
+from modelsvc.plant.scenarios import parse_scenario
+from modelsvc.plant.schema import PlantSpec, TagSpec, VariableSpec
+from modelsvc.plant.validation import MAX_FINDINGS, validate
+from modelsvc.thermo.streams import Stream, StreamSpec, declare_stream
+
+MAX_VARIABLES = 100_000
+MAX_EQUATIONS = 100_000
+MAX_TAGS = 50_000
+MAX_NAME = 200
+
+
+def parse_plant(content: bytes | str) -> Plant:
+    """Compile the text of a plant file. Raises InputError."""
+    document = read_document(content)
+    return _Compiler(document, validate(document)).plant()
+
+
+class _Compiler:
+    def __init__(self, document: Document, spec: PlantSpec) -> None:
+        self.document = document
+        self.spec = spec
+        self.system = System()
+        self.findings: list[Finding] = []
+
+    def plant(self) -> Plant:
+        spec, system = self.spec, self.system
+        self.check_size()
+        flowsheet = self.flowsheet()
+        self.stop_if_faulty()  # what follows would only echo a broken unit's missing variables
+        for name, variable in spec.variables.items():
+            with self.at(f"variable {name}", "variables", name):
+                self.declare(name, variable)
+        for name, text in spec.equations.items():
+            with self.at(f'equation "{name}"', "equations", name):
+                self.equation(name, text)
+        tags = {}
+        for name, tag in spec.tags.items():
+            with self.at(f"tag {name}", "tags", name):
+                tags[name] = self.tag(name, tag)
+        self.check_references()
+        if not system.variables:
+            self.findings.append(Finding(code="empty", message="The plant has no variables and no streams."))
+        self.stop_if_faulty()
+        # Sharing equal subexpressions, such as a stream's enthalpy in two units, shrinks every derivative.
+        residuals = ca.cse(ca.vertcat(ca.SX(0, 1), *system.residuals))
+        equations = tuple(system.equations)
+        return Plant(spec, self.document.text, system.variables, equations, tags, flowsheet, system.symbols, residuals)
+
+    @contextmanager
+    def at(self, subject: str, *path: str | int) -> Iterator[None]:
+        """Record a fault in this part of the file, as a sentence about `subject`, and carry on."""
+        try:
+            yield
+        except InputError as error:
+            code, message, next_step = error.findings[0].code, error.findings[0].message, error.findings[0].next_step
+        except ExpressionError as error:
+            code, message, next_step = "expression", str(error), error.next_step
+        except UnitError as error:
+            code, message, next_step = "unit", f"has the wrong unit: {error}", ""
+        else:
+            return
+        line = self.document.line(*path)
+        self.findings.append(
+            Finding(code=code, subject=str(path[-1]), message=f"{subject} {message}", next_step=next_step, line=line)
+        )
+        if len(self.findings) >= MAX_FINDINGS:
+            self.stop_if_faulty()
+
+    def stop_if_faulty(self) -> None:
+        if self.findings:
+            raise InputError(*sorted(self.findings, key=lambda finding: finding.line or 0))
+
+    def check_size(self) -> None:
+        spec = self.spec
+        states = len(spec.streams) + sum(getattr(unit, "tanks", 0) for unit in spec.equipment.values())
+        for what, count, most in [
+            ("variables", len(spec.variables) + states * (len(spec.components) + 1), MAX_VARIABLES),
+            ("equations", len(spec.equations) + len(spec.equipment), MAX_EQUATIONS),
+            ("tags", len(spec.tags), MAX_TAGS),
+        ]:
+            if count > most:
+                raise refusal("too-large", f"The plant has more than {most:,} {what}.", "Split it into sections.")
+        for section in ("components", "streams", "equipment", "variables", "equations", "tags", "scenarios"):
+            for name in getattr(spec, section):
+                if len(name) > MAX_NAME or not name.isprintable():
+                    with self.at(f"The name {name[:30]!r}", section, name):
+                        raise refusal("name", f"must be one line of at most {MAX_NAME} characters.")
+
+    def symbol(self, name: str) -> Value:
+        if not self.system.has(name):
+            hint = did_you_mean(name, [*self.system.variables, *self.system.offers])
+            raise ExpressionError(f"uses {name}, which is not a variable.", hint or "Declare it under variables.")
+        return self.system.symbols[name]
+
+    def flowsheet(self) -> Flowsheet:
+        spec = self.spec
+        streams: dict[str, Stream] = {}
+        for name, stream in spec.streams.items():
+            with self.at(f"stream {name}", "streams", name):
+                streams[name] = declare_stream(self.system, name, stream, spec.components)
+        self.stop_if_faulty()
+        self.check_kinetics()
+        self.stop_if_faulty()
+        sites = {name: Site(name, self.system, streams, spec.kinetics, name in spec.leaks) for name in spec.equipment}
+        flowsheet = Flowsheet(streams, spec.equipment, sites)
+        taken: dict[tuple[str, str], str] = {}
+        for name, unit in spec.equipment.items():
+            with self.at(f"{unit.type} {name}", "equipment", name):
+                if name in streams:
+                    raise refusal("name", "has the name of a stream.", "Rename one of them.")
+                ports = [(stream, "enters") for stream in flowsheet.inlets(name)]
+                ports += [(stream, "leaves") for stream in flowsheet.outlets(name)]
+                if not ports:
+                    raise refusal("ports", "has no streams.", "Name them under in and out.")
+                for stream_name, way in ports:
+                    if stream_name not in streams:
+                        hint = did_you_mean(stream_name, streams) or "Declare it under streams."
+                        raise refusal("unknown-stream", f"names {stream_name}, which is not a stream.", hint)
+                    if (stream_name, way) in taken:
+                        message = f"names {stream_name}, which already {way} {taken[stream_name, way]}."
+                        raise refusal("stream-reused", message, "A stream has one source and one destination.")
+                    taken[stream_name, way] = name
+                unit.build(sites[name])
+        return flowsheet
+
+    def check_kinetics(self) -> None:
+        components = self.spec.components
+        state = Stream("", StreamSpec(kind="vapor"), components, 1.0, 300.0, 1.0, dict.fromkeys(components, 0.5))
+        for name, kinetics in self.spec.kinetics.items():
+            for title, reaction in kinetics.reactions.items():
+                with self.at(f'reaction "{title}"', "kinetics", name, "reactions", title):
+                    reaction.coefficients(components)
+            with self.at(f'kinetics "{name}"', "kinetics", name):
+                kinetics.rates(state)
+
+    def declare(self, name: str, given: VariableSpec) -> None:
+        """Add a variable, or amend one that a stream or a unit made."""
+        keys = {key: value for key, value in vars(given).items() if value not in (None, "")}
+        if not self.system.has(name):
+            self.system.declare(Variable(name, **keys))
+        else:
+            made = self.system.variables[name]
+            if conversion(keys.pop("unit", made.unit), made.unit) != Conversion():
+                raise refusal("unit", f"belongs to the flowsheet and is in {made.unit}.", "Give other units on a tag.")
+            if given.prior or given.fixed is not None:
+                made = replace(made, fixed=None, prior=None)
+            self.system.variables[name] = replace(made, **keys)
+
+    def equation(self, name: str, text: str) -> None:
+        expression = parse_relation(text).difference
+        residual = expression.evaluate(self.symbol)
+        # Where every term is a variable and all share a unit, the residual has that unit.
+        units = {self.system.variables[each].unit for each in expression.names()}
+        unit = units.pop() if len(units) == 1 and expression.is_plain_sum() else ""
+        if name in self.spec.leaks:
+            residual -= self.system.declare(Variable(f"{name}.leak", unit, "leak", min=0, fixed=0.0, internal=True))
+        self.system.require(Equation(name, unit=unit, line=self.document.line("equations", name)), residual)
+
+    def tag(self, name: str, spec: TagSpec) -> Tag:
+        self.symbol(spec.variable)
+        variable = self.system.variables[spec.variable]
+        unit = spec.unit or variable.unit
+        if unit and not variable.unit and unit.strip() != "-":
+            try:
+                return Tag(name, variable.name, unit, conversion(unit, ""), spec)
+            except UnitError:
+                raise refusal("unit", f"is in {unit}, but {variable.name} has no unit.", "Give it one.") from None
+        return Tag(name, variable.name, unit, conversion(unit, variable.unit), spec)
+
+    def check_references(self) -> None:
+        spec = self.spec
+        for section in ("design", "hold", "setpoints", "limits"):
+            entries = getattr(spec, section)
+            for position, name in enumerate(entries):
+                with self.at(section, section, position if isinstance(entries, list) else name):
+                    self.symbol(name)
+                    if section == "setpoints" and (name in spec.hold or self.system.variables[name].fixed is not None):
+                        raise refusal("setpoint-held", f"has {name}, which is held or fixed and so cannot move.")
+        for name, variable in self.system.variables.items():
+            for section, value in (("variables", variable.fixed), ("design", spec.design.get(name))):
+                if value is not None and not variable.min <= value <= variable.max:
+                    with self.at(f"variable {name}", section, name):
+                        raise refusal("out-of-bounds", f"is given the value {value:g}, beyond its min or max.")
+        for position, name in enumerate(spec.leaks):
+            if name not in spec.equations and name not in spec.equipment:
+                with self.at("leaks", "leaks", position):
+                    hint = did_you_mean(name, [*spec.equations, *spec.equipment])
+                    raise refusal("unknown-balance", f"names {name}, which is neither an equation nor a unit.", hint)
+        with self.at("correlations", "correlations"):
+            check_correlations(spec)
+        for name, scenario in spec.scenarios.items():
+            with self.at(f'scenario "{name}"', "scenarios", name):
+                parse_scenario(scenario, self.symbol)

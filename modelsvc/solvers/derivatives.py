@@ -1,0 +1,65 @@
+"""Rows and their exact sparse Jacobian, evaluated straight into NumPy arrays."""
+
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+
+from modelsvc.algebra.expressions import Value
+from modelsvc.plant.model import Plant, Vector
+
+_STEEPEST = 1e12  # stands in for the infinite slope of, say, sqrt at zero
+
+
+class Derivatives:
+    def __init__(self, unknowns: Value, rows: Value) -> None:
+        self._unknowns = unknowns
+        self._jacobian = ca.jacobian(rows, unknowns)
+        self.shape = self._jacobian.shape
+        starts, indices = self._jacobian.sparsity().get_ccs()
+        self._starts, self.rows = np.array(starts), np.array(indices, dtype=int)
+        self.columns = np.repeat(np.arange(self.shape[1]), np.diff(self._starts))
+        self._point, self._values, self._slopes = (np.zeros(n) for n in (self.shape[1], self.shape[0], len(indices)))
+        self._function = ca.Function("rows", [unknowns], [ca.densify(rows), self._jacobian])
+        self._buffer, self._evaluate = self._function.buffer()
+        self._buffer.set_arg(0, memoryview(self._point))
+        self._buffer.set_res(0, memoryview(self._values))
+        self._buffer.set_res(1, memoryview(self._slopes))
+
+    def __call__(self, point: Vector) -> tuple[Vector, Vector]:
+        """The rows' values, and the Jacobian's entries at (`rows`, `columns`)."""
+        self._point[:] = point
+        self._evaluate()
+        slopes = self._slopes.copy()
+        if not np.isfinite(slopes).all():
+            slopes = np.nan_to_num(slopes, posinf=_STEEPEST, neginf=-_STEEPEST)
+        return self._values.copy(), slopes
+
+    def scaled(self, point: Vector, scale: Vector) -> tuple[Vector, Vector, Vector]:
+        """Values, entries and row sizes, with variables divided by `scale` and each row by its largest entry."""
+        values, slopes = self(point)
+        slopes *= scale[self.columns]
+        sizes = np.zeros(self.shape[0])
+        np.maximum.at(sizes, self.rows, np.abs(slopes))
+        sizes[sizes < 1e-150] = 1.0
+        return values / sizes, slopes / sizes[self.rows], sizes
+
+    def matrix(self, slopes: Vector) -> sparse.csc_array:
+        return sparse.csc_array((slopes, self.rows, self._starts), shape=self.shape)
+
+    def is_linear_in(self, columns: np.ndarray) -> bool:
+        chosen = columns.tolist()
+        return not chosen or not ca.depends_on(self._jacobian[:, chosen], self._unknowns[chosen])
+
+    @cached_property
+    def pattern(self) -> sparse.csr_array:
+        return self.matrix(np.ones(len(self.rows))).tocsr()
+
+
+def equations_of(plant: Plant) -> Derivatives:
+    return plant.derived(_differentiate)
+
+
+def _differentiate(plant: Plant) -> Derivatives:
+    return Derivatives(plant.unknowns, plant.residuals)

@@ -1,0 +1,66 @@
+"""GEKKO, always on this machine: plant data never leaves the installation."""
+
+import contextlib
+import io
+import math
+
+import numpy as np
+
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.problem import Problem, Solution
+from modelsvc.solvers.transcribe import Tape, Term, text
+
+_ALGORITHMS = {"APOPT": 1, "BPOPT": 2}
+
+
+def solve(problem: Problem, deadline: Deadline, worst: float = math.inf) -> Solution:
+    """An answer whose objective lies above `worst` is not accepted."""
+    for algorithm in _ALGORITHMS:
+        point = _run(problem, algorithm, deadline)
+        if point is not None and problem.accepts(point) and problem.value(point) <= worst:
+            return Solution("solved", np.clip(point, problem.lower, problem.upper), f"gekko ({algorithm})")
+        deadline.check()
+    return Solution("failed", problem.start if point is None else point, "gekko")
+
+
+def _run(problem: Problem, algorithm: str, deadline: Deadline) -> np.ndarray | None:
+    from gekko import GEKKO
+
+    deadline.check()
+    free = np.flatnonzero(problem.lower < problem.upper)
+    point, scale = np.clip(problem.start, problem.lower, problem.upper), problem.scale
+    model = GEKKO(remote=False)
+    try:
+        inputs: list[Term] = [*map(float, point), *map(float, problem.parameters)]
+        unknowns = []
+        for j in free:
+            low, high = (float(b / scale[j]) if np.isfinite(b) else None for b in (problem.lower[j], problem.upper[j]))
+            unknowns.append(model.Var(float(point[j] / scale[j]), low, high))
+            inputs[j] = f"({unknowns[-1].name}*{text(scale[j])})"
+            if problem.pull[j]:
+                model.Minimize(f"{text(problem.pull[j])}*({unknowns[-1].name}-{text(problem.anchor[j] / scale[j])})^2")
+        objective, *rows = problem.program.compiled(Tape).write(inputs, lambda term: model.Intermediate(term).name)
+        for i in np.flatnonzero(problem.imposed):
+            if isinstance(rows[i], str):
+                size = problem.row_sizes[i]
+                low, high = problem.row_lower[i] / size, problem.row_upper[i] / size
+                for sense, bound in [("=", low)] if low == high else [(">=", low), ("<=", high)]:
+                    if np.isfinite(bound):
+                        model.Equation(f"{rows[i]}*{text(1 / size)}{sense}{text(bound)}")
+        # APM wants at least one variable and one equation.
+        model.Equation(f"{model.Var(0).name}=0")
+        if isinstance(objective, str):
+            model.Minimize(f"{objective}*{text(1 / problem.objective_scale)}")
+        options = model.options
+        options.SOLVER, options.IMODE, options.SCALING, options.MAX_ITER = _ALGORITHMS[algorithm], 3, 0, 200
+        options.RTOL = options.OTOL = 1e-8
+        options.MAX_TIME = max(deadline.remaining, 0.01)
+        try:
+            with contextlib.redirect_stdout(io.StringIO()):
+                model.solve(disp=False)
+        except Exception:  # GEKKO raises the base class for no solution, and OSError if its program cannot run
+            return None
+        point[free] = np.array([unknown.value[0] for unknown in unknowns], dtype=float) * scale[free]
+        return point
+    finally:
+        model.cleanup()

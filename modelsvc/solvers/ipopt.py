@@ -1,0 +1,111 @@
+"""IPOPT inside CasADi. The problem is built once; scales, bounds and data are its parameters."""
+
+from dataclasses import replace
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.problem import Problem, Program, Solution, Status
+
+NAME = "ipopt"
+DIVERGED = 1e11  # times its typical size: the variable is on its way to infinity
+_OPTIONS = {
+    "print_level": 0,
+    "sb": "yes",
+    "tol": 1e-9,
+    "constr_viol_tol": 1e-9,
+    "acceptable_constr_viol_tol": 1e-7,
+    "max_iter": 400,
+    "bound_relax_factor": 1e-11,
+    "diverging_iterates_tol": DIVERGED,
+    "nlp_scaling_method": "none",
+}
+# Without these a start at the solution is first pushed well away from its bounds.
+_FROM_NEARBY = {"mu_init": 1e-10, "bound_push": 1e-10, "bound_frac": 1e-10, "bound_mult_init_method": "mu-based"}
+
+
+class _Clock(ca.Callback):
+    """Stops the iterations at the deadline. IPOPT's own time limit is fixed when the problem is built."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.deadline = Deadline(0)
+        self.construct("clock", {})
+
+    def get_n_in(self) -> int:
+        return int(ca.nlpsol_n_out())
+
+    def get_sparsity_in(self, _: int) -> ca.Sparsity:
+        return ca.Sparsity(0, 0)
+
+    def eval(self, _: Any) -> list[int]:
+        return [int(self.deadline.remaining <= 0)]
+
+
+class _Solvers:
+    def __init__(self, program: Program) -> None:
+        count = program.unknowns.numel()
+        scaled, scale, anchor, pull = (ca.SX.sym(name, count) for name in ("scaled", "scale", "anchor", "pull"))
+        row_weights, weight = ca.SX.sym("row_weights", program.rows.numel()), ca.SX.sym("weight")
+        objective, rows = ca.substitute([program.objective, program.rows], [program.unknowns], [scale * scaled])
+        self.nlp = {
+            "x": scaled,
+            "p": ca.vertcat(program.parameters, scale, anchor, pull, row_weights, weight),
+            "f": weight * objective + ca.dot(pull, (scaled - anchor) ** 2),
+            "g": ca.densify(rows * row_weights),
+        }
+        self.clock = _Clock()
+        self.built: dict[bool, ca.Function] = {}
+
+    def get(self, nearby: bool) -> ca.Function:
+        if nearby not in self.built:
+            options = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
+            options |= {"iteration_callback": self.clock, "ipopt": _OPTIONS | (_FROM_NEARBY if nearby else {})}
+            for other in self.built.values():  # the derivatives are the costly part
+                options |= {name: other.get_function(f"nlp_{name}") for name in ("grad_f", "jac_g")}
+                options |= {"hess_lag": other.get_function("nlp_hess_l")}
+            self.built[nearby] = ca.nlpsol("ipopt", "ipopt", self.nlp, options)
+        return self.built[nearby]
+
+
+def solve(problem: Problem, deadline: Deadline, nearby: bool = False) -> Solution:
+    """`nearby` says that the start is all but the solution."""
+    solution = _run(problem, problem.imposed, deadline, nearby)
+    if solution.status == "failed" and np.isfinite(solution.point).all():
+        # Which rows repeat others shows best near a solution, and so does the right scale.
+        scale = np.maximum(problem.scale, np.abs(solution.point))
+        again = replace(problem, start=solution.point, scale=scale)
+        if nearby or (again.imposed != problem.imposed).any() or (scale > 10 * problem.scale).any():
+            return _run(again, again.imposed, deadline, False)
+    return solution
+
+
+def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, nearby: bool) -> Solution:
+    deadline.check()
+    solvers = problem.program.compiled(_Solvers)
+    solver, solvers.clock.deadline = solvers.get(nearby), deadline
+    scale, sizes = problem.scale, problem.row_sizes
+    answer = solver(
+        x0=np.clip(problem.start, problem.lower, problem.upper) / scale,
+        p=np.r_[
+            problem.parameters, scale, problem.anchor / scale, problem.pull, 1 / sizes, 1 / problem.objective_scale
+        ],
+        lbx=problem.lower / scale,
+        ubx=problem.upper / scale,
+        lbg=np.where(imposed, problem.row_lower / sizes, -np.inf),
+        ubg=np.where(imposed, problem.row_upper / sizes, np.inf),
+    )
+    point = np.clip(answer["x"].full().ravel() * scale, problem.lower, problem.upper)
+    report = solver.stats()
+    status: Status = "failed"
+    if report["success"] and problem.accepts(point):
+        status = "solved"
+    elif report["return_status"] == "Infeasible_Problem_Detected":
+        status = "infeasible"
+    elif np.abs(point / scale).max() > DIVERGED / 100 and problem.accepts(point):
+        status = "unbounded"
+    else:
+        deadline.check()
+    return Solution(status, point, NAME)

@@ -1,0 +1,123 @@
+"""The weighted least-squares problem of a plant, linearised at a point and factorised once.
+
+With r the misfit of the targets in sigmas, R their correlations, A their slopes and f, J the equations:
+
+    R w + A dz           = r
+    A'w - e dz + J' m    = 0
+          J dz + d m     = -f
+
+dz is the Gauss-Newton step and w the weighted misfit that remains. The tiny e leaves variables that nothing
+determines where they are, and the tiny d tolerates dependent equations. No matrix is squared, and none is dense.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.solvers.derivatives import equations_of
+
+DAMPING = 1e-8  # e: as if each variable were known beforehand to 10,000 times its size
+_SLACK = 1e-16  # d
+_EXACT = 1e-14  # the variance, in sigmas, of a target that must be met
+
+
+@dataclass(frozen=True)
+class Targets:
+    """Values that variables should be near, in the variables' units. Those not `active` count for nothing."""
+
+    value: Vector
+    sigma: Vector
+    active: np.ndarray
+    exact: np.ndarray
+
+    @staticmethod
+    def none() -> "Targets":
+        return Targets(np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool), np.zeros(0, dtype=bool))
+
+
+class Structure:
+    """Where each number goes in the matrix. It depends only on which variables can have a target."""
+
+    def __init__(self, plant: Plant, columns: np.ndarray | None = None, correlation: sparse.sparray | None = None):
+        self.equations = equations = equations_of(plant)
+        self.columns = np.zeros(0, dtype=int) if columns is None else columns
+        count, (rows, variables) = len(self.columns), equations.shape
+        self.correlation = sparse.coo_array(sparse.eye_array(count) if correlation is None else correlation)
+        self.size = count + variables + rows
+        self.targets, self.variables = slice(count), slice(count, count + variables)
+        self.multipliers = slice(count + variables, self.size)
+        lower, upper = plant.bounds()
+        self.is_linear = equations.is_linear_in(np.flatnonzero(lower < upper))
+        below = np.r_[self.columns + count, equations.rows + count + variables]
+        beside = np.r_[np.arange(count), equations.columns + count]
+        diagonal = np.arange(count, self.size)
+        row = np.r_[self.correlation.row, below, beside, diagonal]
+        column = np.r_[self.correlation.col, beside, below, diagonal]
+        self._order = np.lexsort((row, column))
+        self._indices = row[self._order].astype(np.int32)
+        self._starts = np.r_[0, np.cumsum(np.bincount(column, minlength=self.size))].astype(np.int32)
+
+    def assemble(self, correlation: Vector, slopes: Vector, diagonal: Vector) -> sparse.csc_array:
+        values = np.concatenate([correlation, slopes, slopes, diagonal])[self._order]
+        return sparse.csc_array((values, self._indices, self._starts), shape=(self.size, self.size))
+
+
+class Linearised:
+    """`held` variables do not move. Steps and gains are in units of `scale`."""
+
+    def __init__(self, structure: Structure, targets: Targets, point: Vector, scale: Vector, held: np.ndarray) -> None:
+        self.structure, self.targets, self.point, self.scale, self.held = structure, targets, point, scale, held
+        equations, pairs, columns = structure.equations, structure.correlation, structure.columns
+        self.residuals, self.slopes, self.row_sizes = equations.scaled(point, scale)
+        self.target_slopes = np.where(targets.active, scale[columns] / targets.sigma, 0.0)
+        linked = (targets.active[pairs.row] & targets.active[pairs.col]) | (pairs.row == pairs.col)
+        self._correlation = pairs.data * linked * np.where((targets.exact & targets.active)[pairs.row], _EXACT, 1.0)
+        self._movable = np.concatenate([self.target_slopes * ~held[columns], self.slopes * ~held[equations.columns]])
+        self.factors = self._factorise(DAMPING, _SLACK)
+        self.step, self.weighted_misfit, self.multipliers = self.solve_at(point, self.residuals)
+
+    def undamped(self) -> SuperLU:
+        """The factors without e and d, for a problem known to need neither."""
+        return self._factorise(0.0, 0.0)
+
+    def _factorise(self, damping: float, slack: float) -> SuperLU:
+        diagonal = np.concatenate([np.where(self.held, -1.0, -damping), np.full(len(self.residuals), slack)])
+        return splu(self.structure.assemble(self._correlation, self._movable, diagonal))
+
+    def misfit(self, point: Vector) -> Vector:
+        """Target less value, in sigmas."""
+        targets = self.targets
+        return np.where(targets.active, (targets.value - point[self.structure.columns]) / targets.sigma, 0.0)
+
+    def solve_at(self, point: Vector, residuals: Vector) -> tuple[Vector, Vector, Vector]:
+        structure = self.structure
+        answer = self.factors.solve(np.concatenate([self.misfit(point), np.zeros(len(point)), -residuals]))
+        return answer[structure.variables], answer[structure.targets], answer[structure.multipliers]
+
+    def respond(self, misfits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each column of target misfits: the weighted misfit that remains, and how the variables move."""
+        right = np.zeros((self.structure.size, misfits.shape[1]), order="F")
+        right[self.structure.targets] = misfits
+        answer = self.factors.solve(right)
+        return answer[self.structure.targets], answer[self.structure.variables]
+
+    def correlate(self, vectors: np.ndarray) -> np.ndarray:
+        """R times `vectors`."""
+        pairs = self.structure.correlation
+        if pairs.nnz == pairs.shape[0]:
+            return (self._correlation * vectors.T).T
+        return sparse.coo_array((self._correlation, (pairs.row, pairs.col)), shape=pairs.shape) @ vectors
+
+    @property
+    def chi_square(self) -> float:
+        """After the step."""
+        return float(self.weighted_misfit @ self.correlate(self.weighted_misfit))
+
+    def pull(self) -> Vector:
+        """How hard the targets pull each variable upward. Zero, unless it is held."""
+        equations, count = self.structure.equations, len(self.point)
+        by_targets = np.bincount(self.structure.columns, self.target_slopes * self.weighted_misfit, count)
+        return by_targets + np.bincount(equations.columns, self.slopes * self.multipliers[equations.rows], count)

@@ -1,0 +1,107 @@
+"""The one kind of problem that every solver is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.algebra.expressions import Value
+from modelsvc.plant.model import Vector
+from modelsvc.solvers.derivatives import Derivatives
+from modelsvc.solvers.rank import Projector
+
+T = TypeVar("T")
+Status = Literal["solved", "infeasible", "unbounded", "failed"]
+TOLERANCE = 1e-6  # on a scaled row, for accepting what a solver returns
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """The symbolic part of a problem, built once and solved with many sets of numbers."""
+
+    unknowns: Value
+    parameters: Value
+    objective: Value
+    rows: Value
+    derivatives: Derivatives
+    _compiled: dict[Any, Any] = field(default_factory=dict)
+
+    def compiled(self, build: Callable[["Program"], T]) -> T:
+        if build not in self._compiled:
+            self._compiled[build] = build(self)
+        return self._compiled[build]
+
+    @cached_property
+    def _objective(self) -> ca.Function:
+        outputs = [self.objective, ca.densify(ca.gradient(self.objective, self.unknowns))]
+        return ca.Function("objective", [self.unknowns, self.parameters], outputs)
+
+    def evaluate(self, point: Vector, parameters: Vector) -> tuple[float, Vector]:
+        value, gradient = self._objective(point, parameters)
+        return float(value), gradient.full().ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimize objective/objective_scale + sum(pull * ((z - anchor)/scale)^2) within bounds on z and on the rows."""
+
+    program: Program
+    parameters: Vector
+    start: Vector
+    lower: Vector
+    upper: Vector
+    row_lower: Vector
+    row_upper: Vector
+    scale: Vector
+    anchor: Vector
+    pull: Vector
+    objective_scale: float = 1.0
+
+    @cached_property
+    def _at_start(self) -> tuple[Vector, Vector, Vector]:
+        return self.program.derivatives.scaled(np.clip(self.start, self.lower, self.upper), self.scale)
+
+    @property
+    def row_sizes(self) -> Vector:
+        return self._at_start[2]
+
+    @cached_property
+    def imposed(self) -> np.ndarray:
+        """The rows that a solver is given: not those that repeat others, or that hold only fixed variables."""
+        derivatives, free = self.program.derivatives, self.lower < self.upper
+        imposed = (derivatives.pattern @ free > 0) & (np.isfinite(self.row_lower) | np.isfinite(self.row_upper))
+        equalities = np.flatnonzero(imposed & (self.row_lower == self.row_upper))
+        jacobian = derivatives.matrix(self._at_start[1])[:, free].tocsr()[equalities]
+        imposed[equalities[Projector(jacobian).surplus_rows()]] = False
+        return imposed
+
+    def value(self, point: Vector) -> float:
+        drift = self.pull @ ((point - self.anchor) / self.scale) ** 2
+        return self.program.evaluate(point, self.parameters)[0] / self.objective_scale + float(drift)
+
+    def violations(self, point: Vector) -> Vector:
+        """How far each row lies outside its bounds, relative to its largest term. Infinite where undefined."""
+        values, _, sizes = self.program.derivatives.scaled(point, np.maximum(self.scale, np.abs(point)))
+        with np.errstate(invalid="ignore"):
+            outside = np.maximum(np.maximum(self.row_lower / sizes - values, values - self.row_upper / sizes), 0)
+        return np.where(np.isfinite(values), outside, np.inf)
+
+    def accepts(self, point: Vector) -> bool:
+        beyond = np.maximum(self.lower - point, point - self.upper) / self.scale
+        return bool((beyond <= TOLERANCE).all() and (self.violations(point) <= TOLERANCE).all())
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`point` is the last iterate, whatever the status."""
+
+    status: Status
+    point: Vector
+    solver: str
+
+    @property
+    def solved(self) -> bool:
+        return self.status == "solved"

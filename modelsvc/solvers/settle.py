@@ -1,0 +1,106 @@
+"""Satisfy the plant's equations with some variables specified, moving the others no more than needed."""
+
+from collections.abc import Mapping
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.findings import Finding
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.solvers import ipopt
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.derivatives import Derivatives, equations_of
+from modelsvc.solvers.linearised import Structure, Targets
+from modelsvc.solvers.newton import descend
+from modelsvc.solvers.problem import TOLERANCE, Problem, Program, Solution
+from modelsvc.solvers.rank import Projector
+from modelsvc.solvers.starts import typical_sizes
+
+DRIFT = 1e-9  # pull toward the start, which keeps a variable that nothing determines from wandering
+
+
+def settle(plant: Plant, specified: Mapping[str, float], start: Vector, deadline: Deadline) -> Solution:
+    bounds, typical = plant.bounds(specified), typical_sizes(plant, start)
+    if linear := descend(plant.derived(Structure), Targets.none(), start, bounds, typical, deadline):
+        return Solution("solved", linear.point, "newton")
+    solution = ipopt.solve(settling_problem(plant, specified, start), deadline)
+    if not solution.solved and (closer := nearest_miss(plant, specified, start, deadline)) is not None:
+        problem = settling_problem(plant, specified, closer)
+        return Solution("solved" if problem.accepts(closer) else solution.status, closer, solution.solver)
+    return solution
+
+
+def nearest_miss(plant: Plant, specified: Mapping[str, float], start: Vector, deadline: Deadline) -> Vector | None:
+    """The point of least squared residuals: a solution if IPOPT overlooked one, else what shows the conflict."""
+    problem = settling_problem(plant, specified, start)
+    program = plant.derived(_least_residuals)
+    none = np.zeros(0)
+    relaxed = Problem(
+        program,
+        1e3 / problem.row_sizes,
+        start,
+        problem.lower,
+        problem.upper,
+        none,
+        none,
+        problem.scale,
+        start,
+        problem.pull,
+    )
+    solution = ipopt.solve(relaxed, deadline)
+    return solution.point if solution.solved else None
+
+
+def settling_problem(plant: Plant, specified: Mapping[str, float], start: Vector) -> Problem:
+    lower, upper = plant.bounds(specified)
+    zeros, pull = np.zeros(len(plant.equations)), np.full(len(start), DRIFT)
+    scale = typical_sizes(plant, start)
+    return Problem(plant.derived(_equations_only), np.zeros(0), start, lower, upper, zeros, zeros, scale, start, pull)
+
+
+def undetermined(plant: Plant, specified: Mapping[str, float], point: Vector) -> list[str]:
+    """The variables that the equations and `specified` leave open."""
+    lower, upper = plant.bounds(specified)
+    free = np.flatnonzero(lower < upper)
+    equations = equations_of(plant)
+    jacobian = equations.matrix(equations.scaled(point, typical_sizes(plant, point))[1])
+    names = list(plant.variables)
+    return [names[j] for j in free[Projector(jacobian[:, free]).free_columns()]]
+
+
+def worst_equations(plant: Plant, point: Vector) -> list[Finding]:
+    """Why a solve failed, in the user's words."""
+    point = np.nan_to_num(point)
+    relative, _, sizes = equations_of(plant).scaled(point, typical_sizes(plant, point))
+    misses = np.where(np.isfinite(relative), np.abs(relative), np.inf)
+    findings = []
+    for row in np.argsort(-misses, kind="stable")[:5]:
+        equation = plant.equations[row]
+        if misses[row] <= max(TOLERANCE, 0.01 * min(misses.max(), 1.0)):
+            break
+        if np.isinf(misses[row]):
+            problem = "cannot be evaluated: it divides by zero, overflows, or takes a root or logarithm of a negative"
+            next_step = "Give its variables a start value, or a min that keeps them in range."
+        else:
+            problem = f"misses by {misses[row] * sizes[row]:.3g} {equation.unit}".rstrip()
+            next_step = "Check it, and the fixed values, min and max of its variables."
+        findings.append(
+            Finding(
+                code="equation-not-met",
+                subject=equation.owner or equation.name,
+                message=f"{equation.label} {problem}.",
+                next_step=next_step,
+                line=equation.line,
+            )
+        )
+    return findings
+
+
+def _equations_only(plant: Plant) -> Program:
+    return Program(plant.unknowns, ca.SX(0, 1), ca.SX(0), plant.residuals, equations_of(plant))
+
+
+def _least_residuals(plant: Plant) -> Program:
+    weights, none = ca.SX.sym("weights", len(plant.equations)), ca.SX(0, 1)
+    objective = ca.sumsqr(weights * plant.residuals)
+    return Program(plant.unknowns, weights, objective, none, Derivatives(plant.unknowns, none))

@@ -1,0 +1,138 @@
+"""Start values and typical sizes, so that a user rarely types either."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.equipment.base import Values
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.solvers.derivatives import equations_of
+from modelsvc.thermo.streams import Stream
+
+_SWEEPS = 3  # round each recycle
+
+
+def guess(plant: Plant, given: Mapping[str, float]) -> Vector:
+    """A value for every variable: `given`, else declared, else carried along the flowsheet, else like its kind."""
+    known = {name: variable.prior.value for name, variable in plant.variables.items() if variable.prior}
+    known |= {name: variable.start for name, variable in plant.variables.items() if variable.start is not None}
+    known |= {**plant.spec.design, **given, **plant.fixed}
+    known = {name: float(np.clip(v, plant.variables[name].min, plant.variables[name].max)) for name, v in known.items()}
+    values = known
+    if any(stream.kind != "flow" for stream in plant.flowsheet.streams.values()):
+        for _ in range(_SWEEPS):
+            values = _sweep(plant, known, values)
+    values = dict(values)
+    _propagate(plant, values)
+    usual = _usual(plant, values)
+    point = np.array([values.get(name, usual.get(each.unit, 1.0)) for name, each in plant.variables.items()])
+    lower, upper = plant.bounds()
+    guessed = np.array([name not in values for name in plant.variables])
+    # Equal guesses make differences such as Tin - Tout vanish, and with them the first step's slopes.
+    ranks = np.argsort(np.argsort(list(plant.variables)))
+    point = np.where(guessed, point * (1 + 0.1 * np.sin(1.0 + ranks)), point)
+    with np.errstate(invalid="ignore"):
+        middle = np.where(np.isfinite(upper - lower), (lower + upper) / 2, 0)
+        middle = np.where(np.isinf(upper), lower + np.maximum(0.1 * np.abs(lower), np.abs(point)), middle)
+        middle = np.where(np.isinf(lower), upper - np.maximum(0.1 * np.abs(upper), np.abs(point)), middle)
+    misplaced = ~np.isfinite(point) | (guessed & ((point <= lower) | (point >= upper)))
+    return np.clip(np.nan_to_num(np.where(misplaced, middle, point), nan=1.0), lower, upper)
+
+
+def typical_sizes(plant: Plant, point: Vector) -> Vector:
+    """What to scale each variable by, at the least. One that is zero takes the size of others in its unit."""
+    declared, units = plant.derived(_declared_sizes)
+    sizes = np.maximum(np.abs(point), declared)
+    for members in units:
+        alike = sizes[members]
+        largest = alike.max()
+        if (small := alike <= 1e-9 * largest).any():
+            sizes[members[small]] = np.median(alike[~small]) if largest > 0 else 1.0
+    return sizes
+
+
+def _declared_sizes(plant: Plant) -> tuple[Vector, list[np.ndarray]]:
+    by_unit = defaultdict(list)
+    for position, variable in enumerate(plant.variables.values()):
+        by_unit[variable.unit].append(position)
+    sizes = [max(v.typical or 0, abs(v.start or 0), v.prior.sigma if v.prior else 0) for v in plant.variables.values()]
+    return np.array(sizes, dtype=float), [np.array(members) for members in by_unit.values()]
+
+
+def _usual(plant: Plant, values: Values) -> dict[str, float]:
+    by_unit = defaultdict(list)
+    for name, value in values.items():
+        if value:
+            by_unit[plant.variables[name].unit].append(value)
+    return {"K": 300.0} | {unit: float(np.median(found)) or 1.0 for unit, found in by_unit.items()}
+
+
+def _sweep(plant: Plant, known: Values, earlier: Values) -> Values:
+    """Once through the units. An inlet that nothing has reached yet is taken from the `earlier` sweep."""
+    flowsheet, values = plant.flowsheet, dict(known)
+    _propagate(plant, values)
+    usual = _usual(plant, values)
+    assumed: set[str] = set()
+    for name in flowsheet.flow_order:
+        for inlet in flowsheet.inlets(name):
+            assumed |= _complete(plant, flowsheet.streams[inlet], values, earlier, usual)
+        for outlet in map(flowsheet.streams.__getitem__, flowsheet.outlets(name)):
+            for variable in assumed.intersection(map(outlet.variable, outlet.quantities)):
+                del values[variable]
+        with np.errstate(all="ignore"):
+            flowsheet.units[name].guess(flowsheet.sites[name], values)
+    return values
+
+
+def _complete(plant: Plant, stream: Stream, values: Values, earlier: Values, usual: Mapping[str, float]) -> set[str]:
+    missing = {name for name in map(stream.variable, stream.quantities) if name not in values}
+    fractions = {stream.variable(f"x.{name}"): component for name, component in stream.components.items() if stream.x}
+    unknown = [name for name in fractions if name in missing]
+    if stream.kind == "vapor" and stream.name in plant.flowsheet.source:  # a recycled gas is mostly its lightest part
+        weights = {name: (fractions[name].molar_mass or 1.0) ** -2 for name in unknown}
+    else:
+        weights = dict.fromkeys(unknown, 1.0)
+    left = max(1 - sum(values.get(name, 0.0) for name in fractions), 0.0)
+    for name in sorted(missing, key=lambda name: (name == stream.variable("F"), name)):
+        if name == stream.variable("F") and stream.x:
+            _propagate(plant, values)  # from a mass flow, now that the composition is there
+        default = left * weights[name] / sum(weights.values()) if name in weights else None
+        values.setdefault(
+            name, earlier.get(name, usual.get(plant.variables[name].unit, 1.0) if default is None else default)
+        )
+    return missing
+
+
+def _propagate(plant: Plant, values: Values) -> None:
+    """Solve each definition or hand-written equation that has one unknown left, and is linear in it."""
+    names = list(plant.variables)
+    candidates = plant.derived(_definitions)
+    progress = len(values) < len(names)
+    while progress:
+        progress = False
+        for row, members in candidates:
+            unknown = [j for j in members if names[j] not in values]
+            if len(unknown) != 1:
+                continue
+            residual = plant.derived(_residual, row, members)
+            at_0, at_1, at_2 = (float(residual([values.get(names[j], trial) for j in members])) for trial in (0, 1, 2))
+            slope, variable = at_1 - at_0, plant.variables[names[unknown[0]]]
+            linear = np.isfinite([at_0, at_1, at_2]).all() and abs(at_2 - at_1 - slope) < 1e-6 * abs(slope)
+            if linear and variable.min < -at_0 / slope < variable.max and abs(at_0 / slope) > 1e-12:
+                values[variable.name] = -at_0 / slope
+                progress = True
+
+
+def _definitions(plant: Plant) -> list[tuple[int, tuple[int, ...]]]:
+    pattern = equations_of(plant).pattern
+    return [
+        (row, tuple(pattern.indices[pattern.indptr[row] : pattern.indptr[row + 1]].tolist()))
+        for row, equation in enumerate(plant.equations)
+        if not equation.owner or equation.name.startswith("definition")
+    ]
+
+
+def _residual(plant: Plant, row: int, members: tuple[int, ...]) -> ca.Function:
+    return ca.Function("residual", [plant.unknowns[list(members)]], [plant.residuals[row]], {"allow_free": True})

@@ -1,0 +1,61 @@
+"""Pure-component properties: ideal gas, constant liquid heat capacity, Antoine vapor pressure."""
+
+import casadi as ca
+from pydantic import Field, field_validator
+
+from modelsvc.algebra.expressions import Value
+from modelsvc.algebra.system import Number, Positive, Section
+
+GAS_CONSTANT = 8.314462618  # kJ/(kmol K)
+REFERENCE_TEMPERATURE = 298.15  # K
+
+
+class Component(Section):
+    """Enthalpies include that of formation, so heats of reaction follow from the energy balance."""
+
+    description: str = ""
+    molar_mass: Positive | None = None  # kg/kmol
+    vapor_heat_capacity: list[Number] = Field([], max_length=8)  # kJ/(kmol K), in rising powers of T/1000
+    liquid_heat_capacity: Positive | None = None  # kJ/(kmol K)
+    formation_enthalpy: Number = 0.0  # MJ/kmol, of the vapor at 298.15 K
+    vaporization_enthalpy: Number | None = None  # MJ/kmol, at 298.15 K
+    antoine: list[tuple[Number, Number, Number]] = []  # log10(p/bar) = A - B/(T + C); a lump's are averaged
+
+    @field_validator("antoine", mode="before")
+    @classmethod
+    def _one_or_several(cls, constants: object) -> object:
+        single = isinstance(constants, list) and constants and not isinstance(constants[0], list | tuple)
+        return [constants] if single else constants
+
+    def lacks(self, *properties: str) -> list[str]:
+        return [name for name in properties if getattr(self, name) in (None, [])]
+
+    def vapor_enthalpy(self, temperature: Value) -> Value:
+        """kJ/kmol."""
+        integral = [0.0, *(1000 * term / (power + 1) for power, term in enumerate(self.vapor_heat_capacity))]
+        at_reference = polynomial(integral, REFERENCE_TEMPERATURE / 1000)
+        return polynomial([1000 * self.formation_enthalpy - at_reference, *integral[1:]], temperature / 1000)
+
+    def liquid_enthalpy(self, temperature: Value) -> Value:
+        """kJ/kmol."""
+        at_reference = 1000 * (self.formation_enthalpy - (self.vaporization_enthalpy or 0.0))
+        return at_reference + (self.liquid_heat_capacity or 0.0) * (temperature - REFERENCE_TEMPERATURE)
+
+    def vapor_entropy(self, temperature: Value, pressure: Value) -> Value:
+        """kJ/(kmol K), up to a constant."""
+        first, *rest = self.vapor_heat_capacity
+        integral = [0.0, *(term / power for power, term in enumerate(rest, start=1))]
+        return first * ca.log(temperature) + polynomial(integral, temperature / 1000) - GAS_CONSTANT * ca.log(pressure)
+
+    def vapor_pressure(self, temperature: Value) -> Value:
+        """bar."""
+        pressures = [ca.exp(2.302585092994046 * (a - b / (temperature + c))) for a, b, c in self.antoine]
+        return sum(pressures) / len(pressures)
+
+
+def polynomial(coefficients: list[float], x: Value) -> Value:
+    """Coefficients in rising powers."""
+    total: Value = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = total * x + coefficient
+    return total

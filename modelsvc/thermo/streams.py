@@ -1,0 +1,151 @@
+"""Streams, at the level of detail that each part of a plant is modelled at."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from modelsvc.algebra.expressions import Value
+from modelsvc.algebra.system import Equation, Number, Section, System, Variable
+from modelsvc.algebra.units import conversion
+from modelsvc.findings import listing, refusal
+from modelsvc.thermo.components import GAS_CONSTANT, Component, polynomial
+
+_NEEDED = {
+    "vapor": ("molar_mass", "vapor_heat_capacity"),
+    "liquid": ("molar_mass", "liquid_heat_capacity", "vaporization_enthalpy"),
+}
+
+
+class StreamSpec(Section):
+    """`flow` has F; `heat` F and T; `blend` F and fractions; `vapor` and `liquid` F, T, P and mole fractions."""
+
+    kind: Literal["flow", "heat", "blend", "vapor", "liquid"] = "flow"
+    description: str = ""
+    unit: str | None = None
+    temperature_unit: Literal["K", "degC"] = "K"
+    heat_capacity: list[Number] = Field([], max_length=8)  # kJ/(kg K), in rising powers of the temperature
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthand(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("heat_capacity"), str | float | int):
+            return {**given, "heat_capacity": [given["heat_capacity"]]}
+        return {"kind": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _keys_fit_kind(self) -> Self:
+        if (self.kind == "heat") != bool(self.heat_capacity):
+            raise ValueError("a stream of kind heat, and no other, has a heat_capacity")
+        if self.kind in _NEEDED and (self.unit or self.temperature_unit != "K"):
+            raise ValueError(f"a {self.kind} stream is in kmol/s, K and bar; give other units on its tags")
+        return self
+
+
+@dataclass(frozen=True)
+class Stream:
+    """F, T, P and x are symbols in the model, or numbers after `at`. T and P are None where the kind lacks them."""
+
+    name: str
+    spec: StreamSpec
+    components: Mapping[str, Component]
+    F: Value
+    T: Value = None
+    P: Value = None
+    x: Mapping[str, Value] = field(default_factory=dict)
+
+    @property
+    def kind(self) -> str:
+        return self.spec.kind
+
+    @property
+    def has_phase(self) -> bool:
+        return self.kind in _NEEDED
+
+    @property
+    def unit(self) -> str:
+        return "kmol/s" if self.has_phase else "t/h" if self.spec.unit is None else self.spec.unit
+
+    def variable(self, quantity: str) -> str:
+        return f"{self.name}.{quantity}"
+
+    @property
+    def quantities(self) -> list[str]:
+        state = [quantity for quantity in ("T", "P") if getattr(self, quantity) is not None]
+        return [*state, *(f"x.{component}" for component in self.x), "F"]
+
+    def at(self, values: Mapping[str, float]) -> "Stream":
+        numbers = {quantity: values[self.variable(quantity)] for quantity in self.quantities}
+        fractions = {component: numbers[f"x.{component}"] for component in self.x}
+        return replace(self, F=numbers["F"], T=numbers.get("T"), P=numbers.get("P"), x=fractions)
+
+    def flow_in(self, unit: str) -> Value:
+        """The total flow in `unit`, by mass unless `unit` counts moles."""
+        if self.has_phase and unit != self.unit:
+            return conversion("t/h", unit)(self.mass_flow())
+        return conversion(self.unit, unit)(self.F)
+
+    def mass_flow(self, *only: str) -> Value:
+        """t/h of a vapor or liquid stream, or of `only` those components."""
+        return 3.6 * self.F * sum(self.x[name] * self.components[name].molar_mass for name in only or self.x)
+
+    @property
+    def kelvin(self) -> Value:
+        return self.T + 273.15 if self.spec.temperature_unit == "degC" else self.T
+
+    @cached_property
+    def enthalpy_flow(self) -> Value:
+        """kW."""
+        if self.kind == "heat":
+            integral = [0.0, *(term / (power + 1) for power, term in enumerate(self.spec.heat_capacity))]
+            at_freezing = polynomial(integral, 0.0 if self.spec.temperature_unit == "degC" else 273.15)
+            return self.flow_in("kg/s") * (polynomial(integral, self.T) - at_freezing)
+        molar = Component.vapor_enthalpy if self.kind == "vapor" else Component.liquid_enthalpy
+        return self.F * sum(self.x[name] * molar(component, self.T) for name, component in self.components.items())
+
+    def volume_flow(self) -> Value:
+        """m3/s of ideal gas."""
+        return self.F * GAS_CONSTANT * self.T / (100 * self.P)
+
+
+def declare_stream(
+    system: System, name: str, spec: StreamSpec, components: Mapping[str, Component], internal: bool = False
+) -> Stream:
+    def declare(quantity: str, unit: str, description: str, **bounds: Any) -> Value:
+        described = f"{spec.description or name}: {description}"
+        return system.declare(Variable(f"{name}.{quantity}", unit, described, internal=internal, **bounds))
+
+    stream = Stream(name, spec, components, None)
+    stream = replace(stream, F=declare("F", stream.unit, "flow", min=0))
+    if stream.kind == "heat":
+        conversion(stream.unit, "kg/s")
+        lowest = -273.15 if spec.temperature_unit == "degC" else 0
+        return replace(stream, T=declare("T", spec.temperature_unit, "temperature", min=lowest, typical=100))
+    if stream.kind == "flow":
+        return stream
+    _require_properties(stream)
+    if stream.has_phase:
+        # 100 K keeps a solver clear of the pole in Antoine's equation.
+        stream = replace(
+            stream, T=declare("T", "K", "temperature", min=100), P=declare("P", "bar", "pressure", min=1e-3)
+        )
+    basis = "mol/mol" if stream.has_phase else "fraction"
+    fractions = {each: declare(f"x.{each}", basis, f"fraction of {each}", min=0, typical=1) for each in components}
+    stream = replace(stream, x=fractions)
+    system.require(Equation("sum of fractions", name), sum(fractions.values()) - 1)
+    if stream.has_phase:
+        system.offer(Variable(f"{name}.mass_flow", "t/h", f"{name}: mass flow"), stream.mass_flow)
+        for each in components:
+            variable = Variable(f"{name}.mass_flow.{each}", "t/h", f"{name}: mass flow of {each}")
+            system.offer(variable, partial(stream.mass_flow, each))
+    return stream
+
+
+def _require_properties(stream: Stream) -> None:
+    if not stream.components:
+        raise refusal("no-components", f"is of kind {stream.kind}, but the plant has no components.", "Add them.")
+    for name, component in stream.components.items():
+        if missing := component.lacks(*_NEEDED.get(stream.kind, ())):
+            raise refusal("missing-property", f"is {stream.kind}, so component {name} needs {listing(missing)}.")

@@ -1,0 +1,150 @@
+"""Results as text for a terminal: the answer in a sentence, then the evidence."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from modelsvc import Optimization, Plant, Reconciliation, Reconciliations, Simulation
+from modelsvc.algebra.units import per
+from modelsvc.estimation.results import TagResult
+from modelsvc.findings import listing
+from rtoweb.common.numbers import figure, percent, quantity
+
+_IN_FULL = 3  # more sets than this get a line each
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], figures: range) -> str:
+    """The columns in `figures` are set flush right."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    lines = (
+        "  ".join(cell.rjust(widths[k]) if k in figures else cell.ljust(widths[k]) for k, cell in enumerate(row))
+        for row in (header, *rows)
+    )
+    return "\n".join(line.rstrip() for line in lines) if rows else ""
+
+
+def page(*parts: str) -> str:
+    """Figures lose their typographic signs, so that any terminal shows them and any program reads them."""
+    plain = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NARROW NO-BREAK SPACE}": ","})
+    return "\n\n".join(filter(None, parts)).translate(plain)
+
+
+def simulation(plant: Plant, result: Simulation, everything: bool) -> str:
+    rows = [
+        (name, figure(variable.value, digits=5), variable.unit)
+        for name, variable in result.variables.items()
+        if everything or not plant.variables[name].internal
+    ]
+    answer = f"Solved by {result.solver}." if result.status == "solved" else "The design case did not solve."
+    return page(answer, table(("variable", "value", "unit"), rows, range(1, 2)))
+
+
+def reconciliations(plant: Plant, results: Reconciliations, everything: bool) -> str:
+    if len(results) <= _IN_FULL:
+        return page(*(_in_full(plant, result, _title(results, k), everything) for k, result in enumerate(results)))
+    rows = [
+        (_title(results, k), result.status, figure(result.global_test.chi_square, 1), ", ".join(_suspects(result)))
+        for k, result in enumerate(results)
+    ]
+    counts = Counter(name for result in results for name in result.flagged).most_common()
+    often = listing(f"{name} in {count}" for name, count in counts)
+    answer = f"{results.summary['solved'].sum()} of {len(results)} sets solved. Flagged: {often or 'nothing'}."
+    return page(
+        answer, table(("set", "status", "chi-square", "flagged"), rows, range(2, 3)), "--json gives every figure."
+    )
+
+
+def remarks(results: Reconciliations) -> Iterator[str]:
+    """Each finding once, with the sets that it concerns."""
+    sets: dict[str, list[str]] = {}
+    for k, result in enumerate(results):
+        for finding in result.findings:
+            sets.setdefault(str(finding), []).append(_title(results, k))
+    for text, titles in sets.items():
+        yield text if len(titles) == len(results) else f"{listing(titles, 3)}: {text}"
+
+
+def optimization(result: Optimization, at: Reconciliation | None) -> str:
+    if result.status != "solved":
+        return f"No optimum: the scenario is {result.status}." if result.status != "failed" else "The solve failed."
+    unit = result.objective_unit
+    answer = f"The optimum is {quantity(result.objective, unit, digits=5)}"
+    if result.gain is not None:
+        answer += f", {quantity(result.gain, unit)} better than with the setpoints where they are"
+    aside = f" Set aside: {listing(_suspects(at))}." if at and _suspects(at) else ""
+    moves = [
+        (name, figure(each.current, digits=5), figure(each.optimal, digits=5), each.unit)
+        for name, each in result.setpoints.items()
+    ]
+    limits = [
+        (
+            name,
+            *(figure(number, digits=5) for number in (each.min, each.value, each.max)),
+            each.unit,
+            each.active or "",
+            f"{figure(each.marginal_value, digits=3)} {per(unit, each.unit)}" if each.active else "",
+        )
+        for name, each in result.limits.items()
+    ]
+    return page(
+        f"{answer}. Solved by {result.solver}.{aside}",
+        table(("setpoint", "current", "optimal", "unit"), moves, range(1, 3)),
+        table(("limit", "min", "value", "max", "unit", "binds", "marginal value"), limits, range(1, 4)),
+    )
+
+
+def _title(results: Reconciliations, position: int) -> str:
+    time = results[position].time
+    return f"{time:%Y-%m-%d %H:%M:%S} UTC" if time else f"Set {position + 1}"
+
+
+def _suspects(result: Reconciliation) -> list[str]:
+    groups = [(name, *result.tags[name].confounded_with) for name in result.flagged]
+    groups += [(f"leak at {name}", *leak.confounded_with) for name, leak in result.leaks.items() if leak.flagged]
+    return [" or ".join(group) for group in groups]
+
+
+def _verdict(tag: TagResult) -> str:
+    if tag.measured is None:
+        return "missing"
+    return "FLAGGED" if tag.flagged else "" if tag.redundant else "unchecked"
+
+
+def _in_full(plant: Plant, result: Reconciliation, title: str, everything: bool) -> str:
+    if result.status != "solved":
+        return f"{title} did not solve."
+    test, suspects = result.global_test, _suspects(result)
+    answer = f"{title}: flagged {listing(suspects, 20)}." if suspects else f"{title}: nothing is flagged."
+    if test.passed is None:
+        evidence = "No reading is redundant, so none could be checked."
+    else:
+        outcome = "passed" if test.passed else "failed"
+        evidence = f"Global test {outcome}: chi-square {test.chi_square:.1f} against {test.critical_value:.1f}."
+    tags = [
+        (
+            name,
+            figure(tag.measured, tag.sigma),
+            figure(tag.sigma, digits=2),
+            figure(tag.reconciled, tag.sigma),
+            figure(tag.reconciled_sigma, digits=2),
+            figure(tag.bias, tag.sigma, signed=True),
+            percent(tag.probability),
+            tag.unit,
+            _verdict(tag),
+        )
+        for name, tag in sorted(result.tags.items(), key=lambda item: not item[1].flagged)
+    ]
+    measured = {tag.variable for tag in plant.tags.values()}
+    streams = [stream for stream in plant.flowsheet.streams.values() if stream.has_phase]
+    states = {stream.variable(each) for stream in streams for each in stream.quantities}
+    variables = [
+        (name, figure(each.value, each.sigma), figure(each.sigma, digits=2), each.unit, each.observability)
+        for name, each in result.variables.items()
+        if everything or not (name in measured or name in states or plant.variables[name].internal)
+    ]
+    header = ("tag", "measured", "sigma", "reconciled", "sigma", "bias", "biased?", "unit", "")
+    return page(
+        f"{answer}\n{evidence} Method {result.method}, solved by {result.solver}.",
+        table(header, tags, range(1, 7)),
+        "\n".join(f"{balance.description}." for balance in result.balances.values() if not balance.passed),
+        table(("variable", "value", "sigma", "unit", ""), variables, range(1, 3)),
+    )
