@@ -1,11 +1,13 @@
 """RTOweb's engine. The names here are its public API; docs/python.md describes them."""
 
+from modelsvc.check import PlantCheck, check
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.results import Optimization
 from modelsvc.estimation.history import Reconciliations
 from modelsvc.estimation.reconcile import reconcile
 from modelsvc.estimation.results import Reconciliation, Simulation
 from modelsvc.estimation.simulate import simulate
+from modelsvc.estimation.synthetic import SimulatedReadings, simulate_readings
 from modelsvc.examples import example_data, example_names, example_source
 from modelsvc.findings import Finding, InputError
 from modelsvc.plant.compile import parse_plant
@@ -23,12 +25,15 @@ __all__ = [
     "Measurements",
     "Optimization",
     "Plant",
+    "PlantCheck",
     "ReadOptions",
     "Reconciliation",
     "Reconciliations",
     "Scenario",
     "Settings",
+    "SimulatedReadings",
     "Simulation",
+    "check",
     "check_scenario",
     "example_data",
     "example_names",
@@ -39,4 +44,5 @@ __all__ = [
     "read_measurements",
     "reconcile",
     "simulate",
+    "simulate_readings",
 ]

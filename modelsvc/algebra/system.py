@@ -55,6 +55,10 @@ class Equation:
     line: int | None = None
 
     @property
+    def key(self) -> str:
+        return f"{self.owner}: {self.name}" if self.owner else self.name
+
+    @property
     def label(self) -> str:
         return f"{self.owner}'s {self.name}" if self.owner else f'Equation "{self.name}"'
 

@@ -49,7 +49,7 @@ def nodal_tests(plant: Plant, whole: Uncertainty, point: Vector, alpha: float) -
     limit, results = critical_value(alpha, tested), {}
     for k in np.flatnonzero(tested).tolist():
         equation, sigma = plant.equations[rows[k]], float(np.sqrt(variance[k]))
-        results[f"{equation.owner}: {equation.name}" if equation.owner else equation.name] = BalanceResult(
+        results[equation.key] = BalanceResult(
             description=_sentence(equation.label, imbalance[k], equation.unit),
             unit=equation.unit,
             imbalance=imbalance[k],

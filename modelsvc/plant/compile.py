@@ -61,7 +61,7 @@ class _Compiler:
         # Sharing equal subexpressions, such as a stream's enthalpy in two units, shrinks every derivative.
         residuals = ca.cse(ca.vertcat(ca.SX(0, 1), *system.residuals))
         equations = tuple(system.equations)
-        return Plant(spec, self.document.text, system.variables, equations, tags, flowsheet, system.symbols, residuals)
+        return Plant(spec, self.document, system.variables, equations, tags, flowsheet, system.symbols, residuals)
 
     @contextmanager
     def at(self, subject: str, *path: str | int) -> Iterator[None]:

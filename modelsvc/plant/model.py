@@ -13,6 +13,7 @@ from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.system import Equation, Variable
 from modelsvc.algebra.units import Conversion
 from modelsvc.equipment.flowsheet import Flowsheet
+from modelsvc.plant.document import Document
 from modelsvc.plant.schema import PlantSpec, Scenario, TagSpec
 
 Vector = NDArray[np.float64]
@@ -38,7 +39,7 @@ class Plant:
     """
 
     spec: PlantSpec
-    source: str
+    document: Document
     variables: Mapping[str, Variable]
     equations: tuple[Equation, ...]
     tags: Mapping[str, Tag]
@@ -54,6 +55,14 @@ class Plant:
     @property
     def name(self) -> str:
         return self.spec.name
+
+    @property
+    def source(self) -> str:
+        return self.document.text
+
+    def line(self, *path: str) -> int | None:
+        """Where in the file a key stands, such as ("tags", "FI-101")."""
+        return self.document.line(*path)
 
     @property
     def scenarios(self) -> Mapping[str, Scenario]:

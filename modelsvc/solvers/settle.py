@@ -10,10 +10,10 @@ from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.derivatives import Derivatives, equations_of
+from modelsvc.solvers.freedom import freedom
 from modelsvc.solvers.linearised import Structure, Targets
 from modelsvc.solvers.newton import descend
 from modelsvc.solvers.problem import TOLERANCE, Problem, Program, Solution
-from modelsvc.solvers.rank import Projector
 from modelsvc.solvers.starts import typical_sizes
 
 DRIFT = 1e-9  # pull toward the start, which keeps a variable that nothing determines from wandering
@@ -60,12 +60,7 @@ def settling_problem(plant: Plant, specified: Mapping[str, float], start: Vector
 
 def undetermined(plant: Plant, specified: Mapping[str, float], point: Vector) -> list[str]:
     """The variables that the equations and `specified` leave open."""
-    lower, upper = plant.bounds(specified)
-    free = np.flatnonzero(lower < upper)
-    equations = equations_of(plant)
-    jacobian = equations.matrix(equations.scaled(point, typical_sizes(plant, point))[1])
-    names = list(plant.variables)
-    return [names[j] for j in free[Projector(jacobian[:, free]).free_columns()]]
+    return freedom(plant, specified, point).open_variables
 
 
 def worst_equations(plant: Plant, point: Vector) -> list[Finding]:

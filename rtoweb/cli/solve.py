@@ -102,7 +102,11 @@ def _as_flags(error: Exception) -> str:
 
 
 def _check(args: argparse.Namespace) -> _Answer:
-    raise NotImplementedError
+    from modelsvc import check, load_plant
+    from rtoweb.cli import tables
+
+    result = check(load_plant(args.plant))
+    return _Answer(result.passed, partial(result.model_dump, mode="json"), partial(tables.check, result))
 
 
 def _simulate(args: argparse.Namespace) -> _Answer:

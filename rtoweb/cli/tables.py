@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from modelsvc import Optimization, Plant, Reconciliation, Reconciliations, Simulation
+from modelsvc import Optimization, Plant, PlantCheck, Reconciliation, Reconciliations, Simulation
 from modelsvc.algebra.units import per
 from modelsvc.estimation.results import TagResult
 from modelsvc.findings import listing
@@ -26,6 +26,28 @@ def page(*parts: str) -> str:
     """Figures lose their typographic signs, so that any terminal shows them and any program reads them."""
     plain = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NARROW NO-BREAK SPACE}": ","})
     return "\n\n".join(filter(None, parts)).translate(plain)
+
+
+def check(result: PlantCheck) -> str:
+    freedom, condition = result.degrees_of_freedom, result.condition_number
+    counts = [
+        ("the equations leave", freedom.model),
+        ("simulation, after the design case", freedom.simulation),
+        ("reconciliation, redundant readings and priors", freedom.reconciliation),
+        *((f"scenario {name}", count) for name, count in freedom.scenarios.items()),
+    ]
+    headings = {"error": "Must fix", "warning": "Worth a look", "note": "Good to know"}
+    grouped = {
+        heading: [f for f in result.findings if f.severity == severity] for severity, heading in headings.items()
+    }
+    return page(
+        f"{result.summary}\n{result.variables} variables, {result.equations} equations, {result.tags} tags.",
+        table(("degrees of freedom", ""), [(name, str(count)) for name, count in counts], range(1, 2)),
+        f"Condition number: {condition.unscaled:.2g} before scaling, {condition.scaled:.2g} after."
+        if condition
+        else "",
+        *("\n  ".join([heading, *map(str, found)]) for heading, found in grouped.items() if found),
+    )
 
 
 def simulation(plant: Plant, result: Simulation, everything: bool) -> str:
