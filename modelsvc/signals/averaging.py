@@ -7,18 +7,31 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from modelsvc.findings import refusal
 from modelsvc.plant.model import Vector
+from modelsvc.plant.schema import parse_duration
 
 Ticks = NDArray[np.int64]  # microseconds since 1970, UTC
 DAY = timedelta(days=1)
+MICROSECOND = timedelta(microseconds=1)
 
 
 def ticks(index: pd.Index) -> Ticks:
-    return index.values.astype("datetime64[us]", copy=False).view(np.int64)
+    return index.to_numpy("datetime64[us]").view(np.int64)
 
 
 def utc_index(times: Ticks) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(times.view("datetime64[us]"), name="time").tz_localize("UTC")
+
+
+def window_length(window: str | timedelta) -> timedelta:
+    try:
+        length = parse_duration(window)
+    except ValueError as error:
+        raise refusal("bad-window", f"The window's length: {error}.") from None
+    if not timedelta(seconds=1) <= length <= timedelta(days=366):
+        raise refusal("bad-window", f"The window's length, {length}, is not between a second and a year.")
+    return length
 
 
 def windows(times: pd.DatetimeIndex, length: timedelta, zone: str) -> tuple[Ticks, Ticks]:
@@ -44,7 +57,8 @@ def expiries(times: Ticks) -> Ticks:
     gaps where nothing happened: there a reading holds until the next, up to ten times the usual long gap.
     """
     gaps = np.diff(times)
-    step, long_gap = np.quantile(gaps, [0.5, 0.9], method="lower")
+    ranks = [(len(gaps) - 1) // 2, len(gaps) * 9 // 10]
+    step, long_gap = np.partition(gaps, ranks)[ranks]
     longest = 1.5 * step if long_gap <= 1.5 * step else 10 * long_gap
     return times + np.append(np.where(gaps <= longest, gaps, step), step)
 
@@ -54,14 +68,16 @@ def window_means(times: Ticks, values: Vector, starts: Ticks, ends: Ticks) -> tu
     good = ~np.isnan(values)
     filled = np.where(good, values, 0.0)
     first = np.searchsorted(times, starts)
-    window = np.repeat(np.arange(len(starts)), np.diff(first, append=len(times)))
+    # Readings before the first window, or after the end of their own, get no weight.
+    window = np.repeat(np.arange(len(starts)), np.diff(np.append(0, first[1:]), append=len(times)))
+    inside = good & (times >= starts[0]) & (times < ends[window])
     lengths = ends - starts
     if len(times) < 2 or np.diff(times).min() >= lengths.min():
         # Readings as far apart as the windows are long each stand for their window.
-        weights, carried = good * lengths[window].astype(float), np.zeros(len(starts))
+        weights, carried = inside * lengths[window].astype(float), np.zeros(len(starts))
     else:
         until = expiries(times)
-        weights = good * (np.minimum(until, ends[window]) - times).astype(float)
+        weights = inside * (np.minimum(until, ends[window]) - times).astype(float)
         carried = np.clip(until[first - 1] - starts, 0, lengths) * ((first > 0) & good[first - 1])
     covered = np.bincount(window, weights, len(starts)) + carried
     share = np.divide(1.0, covered, out=np.full(len(starts), np.nan), where=covered > 0)
@@ -72,5 +88,5 @@ def window_means(times: Ticks, values: Vector, starts: Ticks, ends: Ticks) -> tu
 def latest_results(times: Ticks, values: Vector, starts: Ticks, ends: Ticks, valid_for: timedelta) -> Vector:
     """The last lab result sampled before each window ends, unless it was too old when the window began."""
     last = np.searchsorted(times, ends) - 1
-    valid = (last >= 0) & (starts - times[last] <= valid_for // timedelta(microseconds=1))
+    valid = (last >= 0) & (starts - times[last] <= valid_for // MICROSECOND)
     return np.where(valid, values[last], np.nan)

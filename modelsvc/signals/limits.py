@@ -8,6 +8,7 @@ ROWS = 10_000_000
 COLUMNS = 10_000
 CELLS = 60_000_000
 SHEET_CELLS = 10_000_000
+SLICES = 1_000_000  # of a search for steady bands: five years with a window of an hour
 
 
 def check(

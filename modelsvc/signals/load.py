@@ -33,7 +33,10 @@ def read_measurements(
     if isinstance(data, Measurements):
         return data if average is None else to_measurements(plant, _as_export(data), average=average)
     if isinstance(data, str | Path):
-        export = read_export(plant, _content(Path(data)), Path(data).name, options)
+        options = options or ReadOptions()
+        finder = TagFinder(plant, options)
+        # Not through read_export, whose argument would keep a large file's bytes alive beside its table.
+        export = assemble(read_table(_content(Path(data)), Path(data).name, options, finder), finder, options)
     else:
         frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame([dict(data)])
         export = _from_frame(plant, frame, options)

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from modelsvc.findings import Finding
 from modelsvc.plant.model import Tag, Vector
-from modelsvc.signals.averaging import Ticks
+from modelsvc.signals.averaging import MICROSECOND, Ticks
 
+FROZEN_AFTER = timedelta(hours=1)
 FEWEST_REPEATS = 10
 CHANCE_OF_RUN = 1e-9
 
@@ -23,7 +24,7 @@ def frozen(times: Ticks, values: Vector, after: timedelta) -> NDArray[np.bool_]:
         return np.zeros(len(values), bool)
     firsts = np.flatnonzero(np.append(True, ~same))
     repeats = np.diff(firsts, append=len(values)) - 1
-    long = (repeats >= FEWEST_REPEATS) & (times[firsts + repeats] - times[firsts] >= after // timedelta(microseconds=1))
+    long = (repeats >= FEWEST_REPEATS) & (times[firsts + repeats] - times[firsts] >= after // MICROSECOND)
     usual_repeats = repeats[~long].mean() if long.mean() < 0.5 else np.inf
     chance_of_repeat = 1 - 1 / (1 + usual_repeats)
     stuck = long & (values[firsts] != 0) & (chance_of_repeat**repeats < CHANCE_OF_RUN)

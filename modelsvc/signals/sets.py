@@ -7,12 +7,11 @@ import pandas as pd
 
 from modelsvc.findings import Finding, listing, refusal
 from modelsvc.plant.model import Plant
-from modelsvc.plant.schema import parse_duration
 from modelsvc.signals import limits
-from modelsvc.signals.averaging import latest_results, ticks, utc_index, window_means, windows
+from modelsvc.signals.averaging import latest_results, ticks, utc_index, window_length, window_means, windows
 from modelsvc.signals.export import Export
 from modelsvc.signals.measurements import Measurements
-from modelsvc.signals.screening import screen
+from modelsvc.signals.screening import FROZEN_AFTER, screen
 
 
 def to_measurements(
@@ -21,7 +20,7 @@ def to_measurements(
     *,
     average: str | timedelta | None = None,
     min_coverage: float = 0.5,
-    frozen_after: timedelta | None = timedelta(hours=1),
+    frozen_after: timedelta | None = FROZEN_AFTER,
 ) -> Measurements:
     """A set for each row, or with `average` for each window of that length, stamped with the window's start.
 
@@ -33,7 +32,7 @@ def to_measurements(
     if not export.has_times:
         message = f"{export.preview.filename} has no dates and times, so it cannot be averaged."
         raise refusal("no-times", message, "Add a time column, or read each row as one set.")
-    starts, ends = windows(export.index, _length(average), plant.spec.timezone)
+    starts, ends = windows(export.index, window_length(average), plant.spec.timezone)
     limits.check(len(starts) * len(plant.tags), limits.CELLS, "values in its sets", export.preview.filename)
     columns, findings, thin = {}, list(export.preview.findings), []
     for name, series in export.readings.items():
@@ -61,16 +60,6 @@ def to_measurements(
         )
         findings.append(Finding(code="low-coverage", severity="note", message=message))
     return Measurements(sets, _mean_sigmas(export, starts, sets), tuple(findings))
-
-
-def _length(average: str | timedelta) -> timedelta:
-    try:
-        length = parse_duration(average)
-    except ValueError as error:
-        raise refusal("bad-average", f"The time to average over: {error}.") from None
-    if not timedelta(seconds=1) <= length <= timedelta(days=366):
-        raise refusal("bad-average", f"The time to average over, {length}, is not between a second and a year.")
-    return length
 
 
 def _mean_sigmas(export: Export, starts: np.ndarray, sets: pd.DataFrame) -> pd.DataFrame | None:

@@ -26,7 +26,8 @@ def assemble(table: Table, finder: TagFinder, options: ReadOptions) -> Export:
     if all(np.isnan(channel.values).all() for channel in channels):
         texts = listing(shown(bad.text) for bad in report.bad_values())
         message = f"{table.name} has no readings for the plant's tags{f', only {texts}' if texts else ''}."
-        raise refusal("no-readings", message, "Check the period and the tags of the export.")
+        ignore = ' To overrule its qualities, set the option quality to "ignore".' * ('"quality ' in texts)
+        raise refusal("no-readings", message, f"Check the export's period and tags.{ignore}")
     timed = body.time_format is not None
     places = np.sort(pd.unique(np.concatenate([placed.times for placed in body.placed.values()])))
     index = utc_index(places) if timed else pd.RangeIndex(len(places))

@@ -30,6 +30,11 @@ class Placed:
     times: Ticks
 
 
+def _grouping(codes: Rows) -> Rows:
+    """A stable order by code. numpy sorts short integers in linear time."""
+    return np.argsort(codes.astype(np.min_scalar_type(codes.max(initial=0))), kind="stable")
+
+
 class Body:
     def __init__(self, table: Table, plan: Plan, finder: TagFinder, options: ReadOptions, report: Report) -> None:
         self.table, self.plan, self.finder, self.options, self.report = table, plan, finder, options, report
@@ -54,7 +59,7 @@ class Body:
         channels = []
         for block, numbers in self._numbers.items():
             placed = self.placed[block.clock]
-            bad = np.full(len(numbers.values), -1)
+            bad = np.full(len(numbers.values), -1, np.int32)
             bad[numbers.text_rows] = np.arange(len(numbers.texts))
             for name, at in self._members(block, placed):
                 at = at[numbers.filled[placed.rows[at]]]
@@ -74,7 +79,7 @@ class Body:
             for text, count in zip(texts, np.bincount(codes).tolist(), strict=True)
             if text and text not in positions
         ]
-        return list(positions), np.array([positions.get(text, -1) for text in texts], np.intp)[codes]
+        return list(positions), np.array([positions.get(text, -1) for text in texts], np.int32)[codes]
 
     def _numeric(self, blocks: list[Block]) -> np.ndarray:
         return np.any([~np.isnan(self._numbers[block].values) for block in blocks], axis=0)
@@ -95,8 +100,8 @@ class Body:
     def _place_in_order(self) -> Placed:
         filled = np.sum([numbers.filled for numbers in self._numbers.values()], axis=0)
         if self.plan.layout == "snapshot":
-            rows = np.flatnonzero(self._series >= 0)
-            return Placed(rows, np.zeros(len(rows), np.int64))
+            named = np.flatnonzero(self._series >= 0)
+            return Placed(named, np.zeros(len(named), np.int64))
         rows = untimed_rows(self.table, self.plan, filled, self._numeric(self.plan.blocks), self.report)
         return Placed(rows, np.arange(len(rows), dtype=np.int64))
 
@@ -115,7 +120,7 @@ class Body:
             return [(block.name, np.arange(len(placed.rows)))]
         series = self._series[placed.rows]
         ends = np.cumsum(np.bincount(series, minlength=len(self._names)))
-        return list(zip(self._names, np.split(np.argsort(series, kind="stable"), ends), strict=False))
+        return list(zip(self._names, np.split(_grouping(series), ends), strict=False))
 
     def _channel(self, block: Block, name: str, numbers: Numbers, bad: Rows, rows: Rows, times: Ticks) -> Channel:
         found = self.finder.find(name)
@@ -153,6 +158,6 @@ class Body:
     def _by_text(self, column: int, rows: Rows) -> list[tuple[str, np.ndarray]]:
         """Each text that `rows` have in the column, and its positions among them."""
         codes, texts = self._texts[column]
-        order = np.argsort(codes[rows], kind="stable")
+        order = _grouping(codes[rows])
         present, firsts = np.unique(codes[rows][order], return_index=True)
         return [(texts[code], at) for code, at in zip(present, np.split(order, firsts[1:]), strict=False)]

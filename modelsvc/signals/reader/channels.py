@@ -40,6 +40,7 @@ def to_tag_unit(unit: str, tag: Tag, report: Report) -> Conversion:
         return conversion(unit, tag.unit)
     except UnitError as error:
         next_step = f'Correct the unit. If the figures are in {tag.unit} already, set the option units to "plant".'
+        next_step += "" if unit.isascii() else " If its letters look wrong, set the option encoding."
         raise refusal("wrong-unit", f"{tag.name}: {error}", next_step, subject=tag.name) from None
 
 
@@ -63,6 +64,8 @@ def in_order(times: Ticks, values: Vector) -> tuple[np.ndarray | slice, int]:
     """
     if (np.diff(times) > 0).all():
         return slice(None), 0
+    if (np.diff(times) < 0).all():
+        return slice(None, None, -1), 0
     appended = np.arange(len(times)) * (-1 if newest_first(times) else 1)
     order = np.lexsort((appended, ~np.isnan(values), times))
     repeated = np.diff(times[order]) == 0

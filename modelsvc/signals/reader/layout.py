@@ -5,11 +5,9 @@ from modelsvc.signals.reader.long import plan_long
 from modelsvc.signals.reader.names import TagFinder, role
 from modelsvc.signals.reader.numerals import is_number
 from modelsvc.signals.reader.plan import Plan
-from modelsvc.signals.reader.table import Table, shown
+from modelsvc.signals.reader.table import HEADER_ROWS, Table, shown
 from modelsvc.signals.reader.times import time_kind
 from modelsvc.signals.reader.wide import plan_wide
-
-HEADER_ROWS = 60  # how far down a header is looked for
 
 
 class NoTagsFound(InputError):
@@ -19,6 +17,8 @@ class NoTagsFound(InputError):
 
 
 def is_recognised(cell: str, finder: TagFinder) -> bool:
+    if not cell.strip("0123456789.,;:|/+- \t"):
+        return cell in finder.plant.tags
     return bool(finder.find(cell)) or (cell.replace("_", "").replace(" ", "").isalpha() and bool(role(cell)))
 
 

@@ -1,17 +1,19 @@
 """Cells as numbers. Whatever is not a number is a missing reading whose text is kept."""
 
+import math
 import re
+import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from modelsvc.plant.model import Vector
 from modelsvc.signals.options import ask
-from modelsvc.signals.reader.table import END, Column, Rows, cell_text, shown
+from modelsvc.signals.reader.table import BULK, END, Column, Rows, cell_text, distinct, parse_cells, shown
 
 Decimal = Literal["point", "comma"]
 _MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
@@ -31,15 +33,17 @@ _EXPONENT = re.compile(r"[-+]?\d+\.\d+[eE][-+]?\d+")
 
 def number(text: str, decimal: Decimal) -> float:
     """NaN where `text` is not a finite number."""
-    text = text.replace("\u2212", "-").removeprefix("'")
     if len(text) > 60:
         return np.nan
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").removeprefix("'")
+    if text.endswith("-"):  # as SAP writes a negative number
+        text = f"-{text[:-1]}"
     if not _EXPONENT.fullmatch(text):
         if not _NUMBER[decimal].fullmatch(text):
             return np.nan
         mark, other = _MARKS[decimal]
         text = re.sub(f"[{other}{_SPACES}]", "", text).replace(mark, ".")
-    return value if np.isfinite(value := float(text)) else np.nan
+    return value if math.isfinite(value := float(text)) else np.nan
 
 
 def is_number(text: str) -> bool:
@@ -104,14 +108,15 @@ def read_numbers(column: Column, decimal: Decimal) -> Numbers:
         filled = ~np.isnan(values)
         values[infinite] = np.nan
         return Numbers(values, filled, infinite, np.full(len(infinite), "inf", object))
-    cells = column.encode(errors="replace")
-    ends = np.flatnonzero(np.frombuffer(cells, np.uint8) == 0)
+    cells = column.encode()
+    ends = np.flatnonzero(np.frombuffer(cells, np.uint8) == ord(END))
     sizes = np.diff(ends, prepend=-1)
-    values, filled = _plain_numbers(cells, ends, sizes, decimal), sizes > 1
+    values = _plain_numbers(cells, ends, sizes, decimal) if len(cells) >= BULK else np.full(len(ends), np.nan)
+    filled = sizes > 1
     rows = np.flatnonzero(filled & ~np.isfinite(values))
-    codes, others = pd.factorize(np.array(_pick(cells, sizes, rows).decode().split(END)[:-1], dtype=object))
-    texts = np.array([text.strip() for text in others], dtype=object)
-    values[rows] = np.array([number(text, decimal) for text in texts])[codes]
+    codes, others = distinct(_pick(cells, ends, sizes, rows).decode())
+    texts = np.array(others, dtype=object)
+    values[rows] = np.array([number(text, decimal) for text in others])[codes]
     filled[rows] = (texts != "")[codes]
     bad = filled[rows] & np.isnan(values[rows])
     return Numbers(values, filled, rows[bad], texts[codes[bad]])
@@ -119,24 +124,22 @@ def read_numbers(column: Column, decimal: Decimal) -> Numbers:
 
 def _plain_numbers(cells: bytes, ends: Rows, sizes: Rows, decimal: Decimal) -> Vector:
     """In bulk, the cells made of digits, signs, exponents and the decimal mark alone. The others are NaN."""
-    mark = _MARKS[decimal][0].encode()
-    allowed = b"\x000123456789+-eE" + mark
+    mark = _MARKS[decimal][0]
+    characters = np.frombuffer(cells, np.uint8)
+    plain = characters[ends - 1] - np.uint8(ord("0")) < 10
+    allowed = f"{END}0123456789+-eE {mark}".encode()
     strange = np.frombuffer(cells.translate(bytes(byte not in allowed for byte in range(256))), np.bool_)
-    last = np.frombuffer(cells, np.uint8)[ends - 1]
-    plain = (last >= ord("0")) & (last <= ord("9"))
     plain[np.searchsorted(ends, np.flatnonzero(strange))] = False
     rows, values = np.flatnonzero(plain), np.full(len(ends), np.nan)
-    words = _pick(cells, sizes, rows).replace(mark, b".").split(b"\0")[:-1]
-    try:
-        values[rows] = np.fromiter(map(float, words), float, len(rows))
-    except ValueError:  # such as 2026-03-01: the caller then looks at each cell
-        return values
+    if len(rows):
+        with suppress(ValueError):  # at a cell such as 2026-03-01; the caller then looks at each
+            words = _pick(cells, ends, sizes, rows)
+            values[rows] = parse_cells(words, dtype="float64", decimal=mark)
     return values
 
 
-def _pick(cells: bytes, sizes: Rows, rows: Rows) -> bytes:
-    if len(rows) in (0, len(sizes)):
-        return cells if len(rows) else b""
-    wanted = np.zeros(len(sizes), bool)
-    wanted[rows] = True
-    return np.frombuffer(cells, np.uint8)[np.repeat(wanted, sizes)].tobytes()
+def _pick(cells: bytes, ends: Rows, sizes: Rows, rows: Rows) -> bytes:
+    """The cells of `rows`, copied a run of neighbours at a time."""
+    firsts, lasts = rows[np.diff(rows, prepend=-2) > 1], rows[np.diff(rows, append=len(ends) + 1) > 1]
+    runs = map(slice, (ends[firsts] - sizes[firsts] + 1).tolist(), (ends[lasts] + 1).tolist())
+    return b"".join(map(cells.__getitem__, runs))

@@ -1,6 +1,7 @@
 """Quality columns: words explain themselves, and numbers need a convention."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 
 from modelsvc.findings import listing
@@ -28,6 +29,7 @@ def _code(text: str) -> int | None:
 def is_good(text: str, convention: str | None) -> bool:
     if convention == "ignore":
         return True
+    text = unicodedata.normalize("NFKC", text)
     code = _code(text)
     return _CONVENTIONS[convention][1](code) if convention and code is not None else bool(_GOOD_WORDS.fullmatch(text))
 

@@ -1,9 +1,11 @@
 """A grid of cells, whatever it came from."""
 
-from collections.abc import Iterable, Sequence
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import islice, zip_longest
+from itertools import chain, islice, repeat, zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,12 +15,15 @@ from numpy.typing import NDArray
 from modelsvc.signals import limits
 
 HEAD_ROWS = 200
-CHUNK_CELLS = 20_000
-END = "\0"
+HEADER_ROWS = 60  # how far down a header is looked for
+STRETCH_ROWS = 200
+BULK = 1_500  # characters in a column, from which on a call to pandas' parser pays
+END = "\x1e"
+RESERVED = b"\0\x1e\x1f"  # control characters that no cell may hold
 
 # A file's column is one string with END after each cell, which takes an eighth of the memory of a string a cell.
 Column: TypeAlias = str | pd.Series
-Rows = NDArray[np.intp]
+Rows = NDArray[np.integer]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +42,27 @@ class Table:
         return cells.split(END, start)[-1] if isinstance(cells, str) else cells.iloc[start - 1 :]
 
 
+def parse_cells(cells: bytes, **how: str) -> pd.Series:
+    """A column through pandas' C parser, which makes no Python object for a cell."""
+    plain = {"quoting": csv.QUOTE_NONE, "na_filter": False, "skip_blank_lines": False}
+    return pd.read_csv(io.BytesIO(cells), sep="\x1f", lineterminator=END, names=["cell"], **plain, **how)["cell"]
+
+
 def distinct(column: Column) -> tuple[Rows, list[str]]:
     """The column's different texts, trimmed, and for each row the position of its text among them."""
     if isinstance(column, str):
-        codes, texts = pd.factorize(np.array(column.split(END)[:-1], dtype=object))
-        return codes, [text.strip() for text in texts]
+        if len(column) < BULK:
+            column = pd.Series(column.split(END)[:-1], dtype=object)
+        else:
+            column = parse_cells(column.encode(), dtype="category")
     codes, cells = pd.factorize(column, use_na_sentinel=False)
-    return codes, [cell_text(cell).strip() for cell in cells]
+    return codes.astype(np.int32), [cell_text(cell).strip() for cell in cells.tolist()]
 
 
 def cell_text(cell: Any) -> str:
     """A typed cell as text. A fraction gets an exponent, which tells its point from a thousands separator."""
     if isinstance(cell, str):
-        return cell.replace(END, "")
+        return cell if cell.isprintable() else cell.encode(errors="replace").translate(None, RESERVED).decode()
     if isinstance(cell, float | np.floating):
         text = repr(float(cell)).removesuffix(".0")
         return "" if text == "nan" else f"{text}e0" if "." in text and "e" not in text else text
@@ -60,16 +73,31 @@ def cell_text(cell: Any) -> str:
     return cell.isoformat(" ") if isinstance(cell, datetime) else str(cell)
 
 
-def from_rows(name: str, rows: Iterable[Sequence[str]], found: dict[str, Any]) -> Table:
-    source, length = iter(rows), 0
+@dataclass(frozen=True)
+class Stretch:
+    """Some rows, held as columns."""
+
+    rows: int
+    columns: list[str]
+
+
+def stretches_of(rows: Iterable[Sequence[str]]) -> Iterator[Stretch]:
+    source = iter(rows)
+    while chunk := list(islice(source, STRETCH_ROWS)):
+        limits.check(max(map(len, chunk)), limits.COLUMNS, "columns", "The table")
+        yield Stretch(len(chunk), [END.join(cells) + END for cells in zip_longest(*chunk, fillvalue="")])
+
+
+def from_stretches(name: str, stretches: Iterable[Stretch], found: dict[str, Any]) -> Table:
+    length = 0
     pieces: list[list[str]] = []
-    while chunk := list(islice(source, max(50, CHUNK_CELLS // (len(pieces) + 30)))):
-        width = max(len(pieces), *map(len, chunk))
-        _check_size(name, length + len(chunk), width)
+    for stretch in stretches:
+        width = max(len(pieces), len(stretch.columns))
+        _check_size(name, length + stretch.rows, width)
         pieces += [[END * length] for _ in range(width - len(pieces))]
-        for column, cells in zip_longest(pieces, zip_longest(*chunk, fillvalue="")):
-            column.append(END.join(cells) + END if cells else END * len(chunk))
-        length += len(chunk)
+        for column, cells in zip(pieces, chain(stretch.columns, repeat(END * stretch.rows)), strict=False):
+            column.append(cells)
+        length += stretch.rows
     columns: list[Column] = ["".join(pieces.pop(0)) for _ in range(len(pieces))]
     tops = [column.split(END, HEAD_ROWS)[:-1] for column in columns]
     return Table(name, [[cell.strip() for cell in row] for row in zip(*tops, strict=True)], columns, length, found)

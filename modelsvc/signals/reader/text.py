@@ -5,13 +5,14 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import islice
 
 from modelsvc.findings import refusal
 from modelsvc.signals import limits
 from modelsvc.signals.options import ReadOptions
-from modelsvc.signals.reader.table import END, HEAD_ROWS, Table, from_rows
+from modelsvc.signals.reader.splitting import split_text
+from modelsvc.signals.reader.table import HEAD_ROWS, HEADER_ROWS, RESERVED, Table, from_stretches
 
 SEPARATORS = "\t;|,"  # a tie goes to the earlier, since commas also stand in numbers
 FALLBACK_ENCODING = "cp1252"
@@ -28,16 +29,20 @@ _NOT_TEXT = "Export the readings as CSV or xlsx. If this is such a file, set the
 def read_text(content: bytes, name: str, options: ReadOptions, recognised: Callable[[str], bool]) -> Table:
     """`recognised` tells the cells that mean something, such as tags; the right separator frees the most of them."""
     content, encoding = _as_utf8(content, name, options.encoding)
-    limits.check(max(content.count(b"\n"), content.count(b"\r")), limits.ROWS, "rows", name)
-    sample = content[:SAMPLE].decode(errors="ignore")
-    if END.encode() in content or len(re.findall(r"[\x01-\x08\x0e-\x19]", sample[:2000])) > 5:
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:2000])) > 5:
         raise refusal("not-text", f"{name} is neither text nor a workbook.", _NOT_TEXT)
+    if any(character in content for character in RESERVED):
+        content = content.translate(None, RESERVED)
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    limits.check(content.count(b"\n"), limits.ROWS, "rows", name)
+    sample = content[:SAMPLE].decode(errors="ignore")
     _refuse_other_text(sample, name)
     if declared := re.match(r'(?i)"?sep=([^\w\s"]|\t| )', sample):
         separator = declared[1]
     else:
         separator = max(SEPARATORS, key=lambda candidate: _fit(sample, candidate, recognised))
-    return from_rows(name, _rows(content, separator, name), {"encoding": encoding, "separator": separator})
+    return from_stretches(name, split_text(content, separator, name), {"encoding": encoding, "separator": separator})
 
 
 def _as_utf8(content: bytes, name: str, legacy: str | None) -> tuple[bytes, str]:
@@ -46,14 +51,16 @@ def _as_utf8(content: bytes, name: str, legacy: str | None) -> tuple[bytes, str]
     for offset, encoding in enumerate(["utf-16-be", "utf-16-le"]):
         if start[offset::2].count(0) > len(start) / 4:
             marked.append(encoding)
+    if not marked and content.isascii():
+        return content.rstrip(b"\x1a"), "utf-8"
     candidates = marked[:1] or ["utf-8", legacy or FALLBACK_ENCODING]
     for encoding in candidates:
         try:
-            utf8 = content if encoding == "utf-8" and content.isascii() else content.decode(encoding).encode()
+            utf8 = content.decode(encoding).encode()
         except UnicodeError:
             continue
         # Files that were joined carry a mark each; DOS programs end theirs with Ctrl-Z.
-        return utf8.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0"), encoding
+        return utf8.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a"), encoding
     raise refusal("not-text", f"{name} is neither a workbook nor text in {' or '.join(candidates)}.", _NOT_TEXT)
 
 
@@ -74,21 +81,6 @@ def _fit(sample: str, separator: str, recognised: Callable[[str], bool]) -> tupl
         return 0, 0.0
     if not rows:
         return 0, 0.0
-    known = sum(recognised(cell.strip()) for row in rows[:30] for cell in row[: limits.COLUMNS])
+    known = sum(recognised(cell.strip()) for row in rows[:HEADER_ROWS] for cell in row[: limits.COLUMNS])
     width, count = Counter(map(len, rows)).most_common(1)[0]
     return known, count / len(rows) if known or width > 1 else 0.0
-
-
-def _rows(content: bytes, separator: str, name: str) -> Iterator[list[str]]:
-    lines = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
-    row: list[str] = []
-    count, unclosed = 0, False
-    try:
-        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
-            count += 1
-            yield row
-    except csv.Error:
-        count, unclosed = count + 1, True
-    if unclosed or (row and "\n" in row[-1] and not content.rstrip().endswith(b'"')):
-        message = f"A cell of {name} does not end: a quotation mark is never closed, or the line is far too long."
-        raise refusal("open-quote", message, "Correct that line, or export the file again.", line=count)

@@ -89,7 +89,7 @@ def _joined(columns: Sequence[Column]) -> tuple[Rows, list[str]]:
         return codes, texts
     clock_codes, clocks = distinct(columns[1])
     dates = [re.sub(r"[T ]00:00(:00)?$", "", text) for text in texts]
-    codes, pairs = pd.factorize(codes * len(clocks) + clock_codes)
+    codes, pairs = pd.factorize(codes.astype(np.int64) * len(clocks) + clock_codes)
     return codes, [f"{dates[pair // len(clocks)]} {clocks[pair % len(clocks)]}".strip() for pair in pairs.tolist()]
 
 

@@ -81,9 +81,12 @@ def _unbracketed(cell: str) -> str:
 
 
 def _status_columns(headings: list[str], tagged: list[int], finder: TagFinder) -> dict[int, int]:
-    """For each value column its status column: one that names the tag, or one that follows every tag."""
+    """For each value column its status column: one that names the tag, one after every tag, or the row's one quality."""
     following = {at: at + 1 for at in tagged if at + 1 < len(headings) and role(headings[at + 1]) == "quality"}
     statuses = following if len(following) == len(tagged) and not set(following.values()) & set(tagged) else {}
+    shared = [at for at, heading in enumerate(headings) if heading.casefold() == "quality" and at not in tagged]
+    if len(shared) == 1:
+        statuses = dict.fromkeys(tagged, shared[0])
     named = {tag: at for at, heading in enumerate(headings) if (tag := finder.status_of(heading))}
     return statuses | {
         at: named[found.tag] for at in tagged if (found := finder.find(headings[at])) and found.tag in named

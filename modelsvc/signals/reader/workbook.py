@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from modelsvc.findings import InputError, listing, refusal
 from modelsvc.signals import limits
 from modelsvc.signals.options import ReadOptions, ask
-from modelsvc.signals.reader.table import Table, cell_text, from_rows
+from modelsvc.signals.reader.table import Table, cell_text, from_stretches, stretches_of
 
 _ADVICE = "Save the sheet as CSV, which may be larger, or export a shorter period."
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d{1,12})""")
@@ -31,7 +31,8 @@ def read_workbook(content: bytes, name: str, options: ReadOptions, has_readings:
     for sheet in [options.sheet] if options.sheet in sheets else sheets:
         with _damage_reported(name):
             rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        tables.append(from_rows(name, (list(map(cell_text, row)) for row in rows), {"sheet": sheet, "sheets": sheets}))
+        stretches = stretches_of(list(map(cell_text, row)) for row in rows)
+        tables.append(from_stretches(name, stretches, {"sheet": sheet, "sheets": sheets}))
     useful = {table.found["sheet"]: table for table in tables if has_readings(table)}
     if len(useful) > 1:
         sentence = f"The sheets {listing(useful)} of {name} all hold readings. Which should be read?"

@@ -11,7 +11,7 @@ from modelsvc.signals.reader.times import DAY, NO_TIME, Times
 
 
 def newest_first(times: Ticks) -> bool:
-    return bool(np.sign(np.diff(times)).sum() < 0)
+    return bool(np.count_nonzero(times[1:] < times[:-1]) > np.count_nonzero(times[1:] > times[:-1]))
 
 
 def to_utc(times: Times, rows: Rows, series: Rows, zone: str, answer: str | None, first_line: int) -> Ticks:
@@ -21,11 +21,8 @@ def to_utc(times: Times, rows: Rows, series: Rows, zone: str, answer: str | None
         return wall
     codes, different = pd.factorize(wall)
     local = pd.DatetimeIndex(different.view("datetime64[us]"))
-    passes = [
-        np.where(absolute, wall, ticks(local.tz_localize(zone, np.full(len(local), summer), "NaT"))[codes])
-        for summer in (True, False)
-    ]
-    early, late = np.minimum(*passes), np.maximum(*passes)
+    passes = [ticks(local.tz_localize(zone, np.full(len(local), summer), "NaT")) for summer in (True, False)]
+    early, late = (np.where(absolute, wall, moments[codes]) for moments in np.sort(passes, axis=0))
     if (skipped := rows[early == NO_TIME]).size:
         message = f"{shown(times.text(skipped[0]))} never happened in {zone}: the clocks went forward past it."
         next_step = "If the export is in UTC, or in standard time all year, set the option timezone (UTC, Etc/GMT-1)."
@@ -33,12 +30,12 @@ def to_utc(times: Times, rows: Rows, series: Rows, zone: str, answer: str | None
     doubtful = np.flatnonzero(early != late)
     if not doubtful.size:
         return early
-    if newest_first(wall[np.argsort(series, kind="stable")]):
-        doubtful = doubtful[::-1]
     steps = np.diff(wall[early == late])
-    by_time = bool(steps.size) and ((steps >= 0).all() or (steps <= 0).all())
+    by_time = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
+    if newest_first(wall if by_time else wall[series == np.bincount(series).argmax()]):
+        doubtful = doubtful[::-1]
     frame = pd.DataFrame({"at": doubtful, "wall": wall[doubtful], "series": series[doubtful]})
-    for _, night in frame.groupby(frame["wall"] // (2 * DAY)):
+    for _, night in frame.groupby(frame["wall"] // DAY):
         # In a file sorted by time, one step back shows the change for all tags, even those seldom stored.
         whole = by_time and not night["wall"].is_monotonic_increasing
         for run in [night] if whole else [run for _, run in night.groupby("series")]:

@@ -1,0 +1,81 @@
+"""Reading and averaging a synthetic month of one-minute data for 100 tags, against pandas.read_csv.
+
+Run `python benchmarks/reading.py`. Times are process CPU time, the best of three, each case in a new process.
+The exit status is 1 if a target is missed.
+"""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from modelsvc import parse_plant
+from modelsvc.signals.load import read_measurements
+
+TAGS = [f"FI-{number}" for number in range(100, 200)]
+MONTH = 30 * 24 * 60
+MOST_TIMES_PANDAS, MOST_MEGABYTES, MOST_GROWTH = 5, 1000, 12
+PLANT = "name: Benchmark\ntimezone: Europe/Oslo\nvariables: {F: {unit: t/h}}\ntags:\n" + "".join(
+    f"  {tag}: {{variable: F, sigma: 1}}\n" for tag in TAGS
+)
+
+
+def write_files(folder: Path) -> None:
+    random = np.random.default_rng(1)
+    times = pd.date_range("2026-10-05", periods=MONTH, freq="min", tz="Europe/Oslo").tz_localize(None)
+    frame = pd.DataFrame(random.normal(100, 5, (MONTH, len(TAGS))).round(3), times.rename("time"), TAGS)
+    frame.to_csv(folder / "clean.csv")
+    frame[: MONTH // 10].to_csv(folder / "tenth.csv")
+    untidy = frame.mask(random.random(frame.shape) < 0.01)[::-1]
+    untidy.to_csv(folder / "untidy.csv", sep=";", decimal=",", na_rep="Bad Input", date_format="%d.%m.%Y %H:%M")
+    frame.rename(index=str).rename_axis(columns="tag").stack().rename("value").to_csv(folder / "long.csv")
+
+
+def best_time(work: Callable[[], object]) -> float:
+    def once() -> float:
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    return min(once() for _ in range(3))
+
+
+def time_pandas(path: Path) -> float:
+    return best_time(lambda: pd.read_csv(path))
+
+
+def time_reader(path: Path) -> tuple[float, float]:
+    plant = parse_plant(PLANT)
+    seconds = best_time(lambda: read_measurements(plant, path, average="1h"))
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def main() -> int:
+    with (
+        tempfile.TemporaryDirectory() as name,
+        multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
+    ):
+        folder, met, seconds = Path(name), True, {}
+        pool.apply(write_files, [folder])
+        # The long file has three cells a reading, so pandas on that same file is its yardstick.
+        for case, yardstick in {"clean": "clean", "untidy": "clean", "long": "long"}.items():
+            baseline = pool.apply(time_pandas, [folder / f"{yardstick}.csv"])
+            seconds[case], megabytes = pool.apply(time_reader, [folder / f"{case}.csv"])
+            ratio = seconds[case] / baseline
+            print(
+                f"{case:7}{seconds[case]:6.2f} s, {ratio:.1f} times read_csv on the {yardstick} file, {megabytes:.0f} MB"
+            )
+            met &= ratio <= MOST_TIMES_PANDAS and megabytes < MOST_MEGABYTES
+        growth = seconds["clean"] / pool.apply(time_reader, [folder / "tenth.csv"])[0]
+        print(f"ten times the rows take {growth:.1f} times as long")
+    return 0 if met and growth <= MOST_GROWTH else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
