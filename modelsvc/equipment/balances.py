@@ -1,6 +1,7 @@
 """The equations that unit models share."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import casadi as ca
 
@@ -9,6 +10,8 @@ from modelsvc.equipment.base import Site
 from modelsvc.findings import listing, refusal
 from modelsvc.thermo.equilibrium import equilibrium_ratios
 from modelsvc.thermo.streams import Stream
+
+_TRICKLE = 1e-9  # added to each inlet, so that their mean is defined while nothing flows in
 
 
 def conserve(
@@ -28,12 +31,15 @@ def conserve(
     """
     streams = [*inlets, *outlets]
     unit = balance_unit(streams)
-    by_component = by_component and all(stream.x for stream in streams)
+    by_component = by_component and bool(inlets and outlets) and all(stream.x for stream in streams)
     inflow = total_of([stream.flow_in(unit) for stream in inlets])
     lost = stored
     if site.can_leak:
         lost = lost + site.variable("leak", unit, "leak", 0.0, min=0, internal=True)
-    kept = 1 - lost / inflow if isinstance(lost, ca.SX) else 1.0
+    kept = 1.0
+    if isinstance(lost, ca.SX):
+        inlets = [replace(stream, F=stream.F + _TRICKLE) for stream in inlets]
+        kept = 1 - lost / total_of([stream.flow_in(unit) for stream in inlets])
 
     def imbalance(of_inlets: list[Value], of_outlets: list[Value]) -> Value:
         return kept * total_of(of_inlets) - total_of(of_outlets)
@@ -98,12 +104,23 @@ def _equilibrate(site: Site, vapor: Stream, liquid: Stream, side: str) -> None:
         site.require(f"{side}{name} equilibrium", vapor.x[name] - ratio * liquid.x[name])
 
 
-def transfer_heat(site: Site, duty: Value, conductance: Value, hot_end: Value, cold_end: Value) -> None:
+def transfer_heat(
+    site: Site,
+    duty: Value,
+    conductance: Value,
+    hot_end: Value,
+    cold_end: Value,
+    shells: int | None = None,
+    changes: tuple[Value, Value] = (0.0, 0.0),
+) -> None:
     """Countercurrent transfer: duty = UA * log-mean of the two end differences, with UA in kW/K.
 
     With mean heat capacities this equals the effectiveness-NTU relation (Lid 2007, A.21), but that form is 0/0 at
     equal capacities, and multiplied out it is satisfied there by any duty. The ends are variables so that their
     bounds keep the temperatures from crossing.
+
+    With `shells`, the log-mean is corrected for that many shells in series, each with an even number of tube passes.
+    That takes the two sides' temperature `changes`.
     """
     ends = []
     for name, difference in (("hot", hot_end), ("cold", cold_end)):
@@ -111,7 +128,29 @@ def transfer_heat(site: Site, duty: Value, conductance: Value, hot_end: Value, c
             site.variable(f"{name}_end", "K", f"temperature difference at the {name} end", min=1e-6, typical=10)
         )
         site.require(f"{name} end temperature difference", ends[-1] - difference, unit="K")
-    site.require("heat transfer", duty - conductance * log_mean(*ends), unit="kW")
+    correction = _shell_correction(shells, duty, conductance, ends[0] / ends[1], changes) if shells else 1.0
+    site.require("heat transfer", duty - conductance * correction * log_mean(*ends), unit="kW")
+
+
+def _shell_correction(
+    shells: int, duty: Value, conductance: Value, end_ratio: Value, changes: tuple[Value, Value]
+) -> Value:
+    """The factor F = g(w)/g(u), where g(x) = tanh(x)/x: eq. 19 and 20 of Lid, Strand and Skogestad 2002, rearranged.
+
+    For n shells, u = log(end ratio)/2n and w = UA sqrt(1/Ch^2 + 1/Cc^2)/2n, and 1/C is a side's change over the duty.
+    Both sides enter alike, so there is no min(), and unlike the usual formula for F it is defined at any iterate.
+    """
+    inverse_capacities = (changes[0] ** 2 + changes[1] ** 2 + 1e-12) / (duty**2 + 1e-12)
+    w_squared = (conductance / (2 * shells)) ** 2 * inverse_capacities
+    u_squared = (ca.log(end_ratio) / (2 * shells)) ** 2
+    return _tanh_ratio(w_squared) / _tanh_ratio(u_squared)
+
+
+def _tanh_ratio(x_squared: Value) -> Value:
+    """tanh(x)/x, with x held just off zero: exact to 4e-7."""
+    x = ca.sqrt(x_squared + 1e-6)
+    decay = ca.exp(-2 * x)
+    return (1 - decay) / ((1 + decay) * x)
 
 
 def log_mean(a: Value, b: Value) -> Value:

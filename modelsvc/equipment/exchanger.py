@@ -1,23 +1,24 @@
-"""A countercurrent heat exchanger; either side may boil or condense (Lid 2007, A.5)."""
+"""A countercurrent or multi-shell heat exchanger; either side may boil or condense (Lid 2007, A.5)."""
 
 from typing import Literal
 
-from modelsvc.algebra.system import Positive
+from pydantic import Field
+
 from modelsvc.equipment.balances import pass_through, transfer_heat
-from modelsvc.equipment.base import Equipment, Parameter, Ports, Site, Values
+from modelsvc.equipment.base import Equipment, Ports, Site, Values
 from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
+from modelsvc.equipment.surface import Surface
 from modelsvc.findings import refusal
 from modelsvc.thermo.streams import Stream
 
 
-class Exchanger(Equipment):
+class Exchanger(Equipment, Surface):
     type: Literal["exchanger"]
     hot_in: Ports
     hot_out: Ports
     cold_in: Ports
     cold_out: Ports
-    area: Positive  # m2
-    U: Parameter = None  # W/(m2 K)
+    shells: int | None = Field(None, ge=1, le=100)  # in series, with even tube passes; blank for countercurrent
 
     def passages(self) -> list[tuple[list[str], list[str]]]:
         return [(self.cold_in, self.cold_out), (self.hot_in, self.hot_out)]
@@ -31,11 +32,12 @@ class Exchanger(Equipment):
             raise refusal("leak", "has two sides, so it cannot be marked as able to leak.", "Mark a node beside it.")
         hot_in, hot_out, cold_in, cold_out = self._ports(site)
         duty = site.variable("duty", "kW", "duty")
-        coefficient = site.variable("U", "W/(m2 K)", "heat transfer coefficient", self.U, min=0)
+        conductance = self.conductance(site)
         pass_through(site, hot_in, hot_out, -duty, side="hot side ")
         pass_through(site, cold_in, cold_out, duty, side="cold side ")
         hot_end, cold_end = hot_in[0].kelvin - cold_out[0].kelvin, hot_out[0].kelvin - cold_in[0].kelvin
-        transfer_heat(site, duty, coefficient * self.area / 1000, hot_end, cold_end)
+        changes = hot_in[0].kelvin - hot_out[0].kelvin, cold_out[0].kelvin - cold_in[0].kelvin
+        transfer_heat(site, duty, conductance, hot_end, cold_end, self.shells, changes)
 
     def guess(self, site: Site, values: Values) -> None:
         hot_in, hot_out, cold_in, cold_out = self._ports(site)

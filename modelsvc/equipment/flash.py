@@ -2,16 +2,15 @@
 
 from typing import Literal
 
-from modelsvc.algebra.system import Positive, Section
+from modelsvc.algebra.system import Positive
 from modelsvc.equipment.balances import pass_through, transfer_heat
 from modelsvc.equipment.base import OnePassage, Parameter, Site, Values
 from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
+from modelsvc.equipment.surface import Surface
 from modelsvc.findings import refusal
 
 
-class Cooler(Section):
-    area: Positive  # m2
-    U: Parameter = None  # W/(m2 K)
+class Cooler(Surface):
     water_flow: Parameter = None  # kmol/s
     water_in: Parameter = None  # K
     water_heat_capacity: Positive = 75.3  # kJ/(kmol K)
@@ -29,14 +28,13 @@ class Flash(OnePassage):
             pass_through(site, inlets, outlets)
             return
         duty = site.variable("duty", "kW", "heat removed")
-        coefficient = site.variable("U", "W/(m2 K)", "heat transfer coefficient", self.cooler.U, min=0)
+        conductance = self.cooler.conductance(site)
         water = site.variable("water_flow", "kmol/s", "cooling water flow", self.cooler.water_flow, min=0)
         water_in = site.variable("water_in", "K", "cooling water inlet temperature", self.cooler.water_in, min=0)
         water_out = site.variable("water_out", "K", "cooling water outlet temperature", min=0)
         pass_through(site, inlets, outlets, -duty)
         warming = water * self.cooler.water_heat_capacity * (water_out - water_in)
         site.require("cooling water energy balance", duty - warming, "energy", "kW")
-        conductance = coefficient * self.cooler.area / 1000
         transfer_heat(site, duty, conductance, inlets[0].T - water_out, outlets[0].T - water_in)
 
     def guess(self, site: Site, values: Values) -> None:

@@ -51,7 +51,10 @@ def heat_taken_up(values: Values, inlets: list[Stream], outlets: list[Stream]) -
 
 
 def guess_transfer(site: Site, values: Values, duty: float, hot_end: float, cold_end: float) -> None:
-    values.setdefault(site.name_of("duty"), max(duty, 1.0))
-    values.setdefault(site.name_of("hot_end"), max(hot_end, 2.0))
-    values.setdefault(site.name_of("cold_end"), max(cold_end, 2.0))
-    values.setdefault(site.name_of("U"), 300.0)
+    duty = values.setdefault(site.name_of("duty"), max(duty, 1.0))
+    hot_end = values.setdefault(site.name_of("hot_end"), max(hot_end, 2.0))
+    cold_end = values.setdefault(site.name_of("cold_end"), max(cold_end, 2.0))
+    if site.name_of("UA") in site.system.variables:
+        values.setdefault(site.name_of("UA"), 2 * abs(duty) / (hot_end + cold_end))
+    else:
+        values.setdefault(site.name_of("U"), 300.0)

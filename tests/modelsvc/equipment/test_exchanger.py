@@ -1,0 +1,93 @@
+from math import exp, sqrt
+
+import pytest
+
+from modelsvc import InputError
+from tests.modelsvc.equipment.ladder import COMPONENTS, Ladder, plant_of, solved
+
+
+def exchanger(surface: str) -> str:
+    """The hot side carries 20 kW/K and the cold side 40 kW/K, and their inlets are 100 K apart."""
+    return f"""
+streams:
+  H1: &oil {{kind: heat, unit: kg/s, heat_capacity: 2}}
+  H2: *oil
+  C1: &water {{kind: heat, unit: kg/s, heat_capacity: 4, temperature_unit: degC}}
+  C2: *water
+equipment:
+  E: {{type: exchanger, hot_in: H1, hot_out: H2, cold_in: C1, cold_out: C2, {surface}}}
+design: {{H1.F: 10, H1.T: 393.15, C1.F: 10, C1.T: 20}}
+"""
+
+
+def shell_effectiveness(ntu: float, ratio: float, shells: int) -> float:
+    """Eq. 19 and 20 of Lid, Strand and Skogestad 2002, and their limit at equal capacities."""
+    root = sqrt(1 + ratio**2)
+    decay = exp(-ntu / shells * root)
+    one = 2 / (1 + ratio + root * (1 + decay) / (1 - decay))
+    if ratio == 1:
+        return shells * one / (1 + (shells - 1) * one)
+    growth = ((1 - one * ratio) / (1 - one)) ** shells
+    return (growth - 1) / (growth - ratio)
+
+
+COUNTERCURRENT = (1 - exp(-1)) / (1 - 0.5 * exp(-1))  # the effectiveness at 2 transfer units and a ratio of 0.5
+
+
+class TestWithAreaAndU(Ladder):
+    source = exchanger("area: 100, U: 400")
+    degrees_of_freedom = 4
+    expected = {"E.duty": 2000 * COUNTERCURRENT, "C2.T": 20 + 50 * COUNTERCURRENT}
+
+
+class TestWithUA(TestWithAreaAndU):
+    source = exchanger("UA: 40")
+
+
+class TestWithShells(Ladder):
+    source = exchanger("UA: 40, shells: 2")
+    degrees_of_freedom = 4
+    expected = {"E.duty": 2000 * shell_effectiveness(2, 0.5, 2)}
+
+
+class TestWithVaporAgainstLiquid(Ladder):
+    source = f"""{COMPONENTS}
+streams: {{H1: vapor, H2: vapor, C1: liquid, C2: liquid}}
+equipment:
+  E: {{type: exchanger, hot_in: H1, hot_out: H2, cold_in: C1, cold_out: C2, UA: 80}}
+design: {{H1.F: 1, H1.T: 400, H1.P: 2, H1.x.L: 0.5, C1.F: 1, C1.T: 300, C1.P: 30, C1.x.L: 0.5}}
+"""
+    degrees_of_freedom = 8
+    expected = {"E.duty": 4000 * COUNTERCURRENT, "H2.P": 2, "C2.P": 30}
+
+
+@pytest.mark.parametrize("shells", [1, 3])
+@pytest.mark.parametrize("cold_flow", [0.5, 4.999, 5, 5.001, 200])
+def test_shells_follow_the_published_effectiveness_on_both_sides_of_equal_capacities(shells, cold_flow):
+    least, most = sorted([20, 4 * cold_flow])
+    duty = solved(exchanger(f"UA: 12, shells: {shells}"), {"C1.F": cold_flow})["E.duty"]
+    assert duty == pytest.approx(100 * least * shell_effectiveness(12 / least, least / most, shells), rel=1e-6)
+
+
+def test_equal_capacities_in_countercurrent_give_ntu_over_one_plus_ntu():
+    assert solved(exchanger("UA: 40"), {"C1.F": 5})["E.duty"] == pytest.approx(2000 * 2 / 3, rel=1e-6)
+
+
+def test_a_huge_single_shell_stops_at_its_limiting_effectiveness():
+    duty = solved(exchanger("UA: 4000, shells: 1"), {"C1.F": 5})["E.duty"]
+    assert duty == pytest.approx(2000 * 2 / (2 + sqrt(2)), rel=1e-6)
+
+
+def test_gekko_solves_a_multi_shell_exchanger():
+    duty = solved(exchanger("UA: 40, shells: 2"), solver="gekko")["E.duty"]
+    assert duty == pytest.approx(2000 * shell_effectiveness(2, 0.5, 2), rel=1e-6)
+
+
+def test_ua_follows_from_an_outlet_temperature():
+    assert solved(exchanger(""), {"C2.T": 20 + 50 * COUNTERCURRENT})["E.UA"] == pytest.approx(40, rel=1e-6)
+
+
+@pytest.mark.parametrize("surface", ["U: 400", "area: 100, UA: 40"])
+def test_a_surface_given_in_a_mix_of_both_forms_is_refused(surface):
+    with pytest.raises(InputError, match="either area with U, or UA alone"):
+        plant_of(exchanger(surface))

@@ -1,0 +1,36 @@
+from tests.modelsvc.equipment.ladder import COMPONENTS, Ladder
+
+
+class TestVaporWithResistance(Ladder):
+    source = f"""{COMPONENTS}
+streams: {{A: vapor, B: vapor}}
+equipment: {{H: {{type: heater, in: A, out: B, resistance: 0.01}}}}
+design: {{A.F: 2, A.T: 300, A.x.L: 0.5, B.T: 400, B.P: 10}}
+"""
+    degrees_of_freedom = 5
+    expected = {"H.duty": 2 * 40 * 100, "A.P": 10 + 0.01 * (2 * 8.314462618 * 400 / 1000) ** 2}
+    heat_added = {"H.duty": 1}
+
+
+class TestLiquidToVapor(Ladder):
+    source = f"""{COMPONENTS}
+streams: {{A: liquid, B: vapor}}
+equipment: {{H: {{type: heater, in: A, out: B}}}}
+design: {{A.F: 2, A.T: 298.15, A.P: 10, A.x.L: 0.5, B.T: 398.15}}
+"""
+    degrees_of_freedom = 5
+    expected = {"H.duty": 2 * (15_000 + 40 * 100)}
+    heat_added = {"H.duty": 1}
+
+
+class TestCoolingWithAVaryingHeatCapacity(Ladder):
+    source = """
+streams:
+  A: &oil {kind: heat, temperature_unit: degC, heat_capacity: [2, 0.004]}
+  B: *oil
+equipment: {H: {type: heater, in: A, out: B}}
+design: {A.F: 36, A.T: 200, H.duty: -2600}
+"""
+    degrees_of_freedom = 3
+    expected = {"B.T": 100}  # 10 kg/s, at a mean of 2.6 kJ/(kg K)
+    heat_added = {"H.duty": 1}
