@@ -98,11 +98,10 @@ class Body:
         return placed
 
     def _place_in_order(self) -> Placed:
-        filled = np.sum([numbers.filled for numbers in self._numbers.values()], axis=0)
         if self.plan.layout == "snapshot":
             named = np.flatnonzero(self._series >= 0)
             return Placed(named, np.zeros(len(named), np.int64))
-        rows = untimed_rows(self.table, self.plan, filled, self._numeric(self.plan.blocks), self.report)
+        rows = untimed_rows(self.table, self.plan, list(self._numbers.values()), self.report)
         return Placed(rows, np.arange(len(rows), dtype=np.int64))
 
     def _require_convention(self) -> None:

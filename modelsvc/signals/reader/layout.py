@@ -71,5 +71,5 @@ def no_tags(table: Table, names: list[str], finder: TagFinder) -> NoTagsFound:
     message = f"{table.name} names no tag of {plant.name}. {has} plant's tags are {listing(plant.tags, 5) or 'none'}."
     next_step = "Check that the export is of this plant. If only the names differ, match them with the option columns."
     error = NoTagsFound(*refusal("no-tags", message, next_step).findings)
-    error.names = tuple(names)
+    error.names = tuple(dict.fromkeys(names))
     return error

@@ -11,15 +11,11 @@ def plan_long(table: Table, header: int | None, start: int, finder: TagFinder) -
     columns = range(len(table.columns))
     headings = [""] * len(columns) if header is None else table.head[header]
     roles = {role(heading): at for at, heading in reversed(list(enumerate(headings)))}
-    hits = [sum(bool(finder.find(row[at])) for row in table.head[start:]) for at in columns]
-    tags = max(
-        columns,
-        key=lambda at: (
-            role(headings[at]) == "tag" and (hits[at] > 0),
-            hits[at] * (role(headings[at]) != "value"),
-            at == roles.get("tag"),
-        ),
-    )
+    hits = {at: sum(bool(finder.find(row[at])) for row in table.head[start:]) for at in columns}
+    named = [at for at in columns if role(headings[at]) == "tag"]
+    tags = max(named or [at for at in columns if at != roles.get("value")] or columns, key=hits.__getitem__)
+    if not hits[tags] and any(count for at, count in hits.items() if at != roles.get("value")):
+        tags = max(columns, key=hits.__getitem__)
     others = {at: headings[at] for at in columns if at != tags and role(headings[at]) in (None, "time")}
     clocks = find_clocks(table, others, start)[:1]
     clock = clocks[0] if clocks else ()

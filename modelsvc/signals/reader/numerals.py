@@ -28,6 +28,10 @@ _NUMBER = {
     decimal: re.compile(rf"[-+]?(?:(?:\d+|{_grouped(other + _SPACES)})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
     for decimal, (mark, other) in _MARKS.items()
 }
+_STATUS = re.compile(
+    r"(?i)bad( .*)?|i/o timeout|shutdown|calc failed|no data|scan off|comm fail|(over|under) range|pt created"
+    r"|\[-\d+\].*|#[A-Z/0!?]+|-?1\.#\w+|[<>] ?\d.*|-?inf|nan|n/?a|nd|null"
+)
 _EXPONENT = re.compile(r"[-+]?\d+\.\d+[eE][-+]?\d+")
 
 
@@ -48,6 +52,11 @@ def number(text: str, decimal: Decimal) -> float:
 
 def is_number(text: str) -> bool:
     return not (np.isnan(number(text, "point")) and np.isnan(number(text, "comma")))
+
+
+def is_status(text: str) -> bool:
+    """Whether a text is one that historians, spreadsheets and labs put in place of a number, and so no remark."""
+    return bool(_STATUS.fullmatch(text))
 
 
 def _example(columns: Sequence[Column], mark: str, cell: str) -> str | None:

@@ -58,7 +58,8 @@ def find_clocks(table: Table, headings: dict[int, str], start: int) -> list[Cloc
             continue
         if kind in ("stamp", "date", "count") or (named and kind == "text"):
             beside = [other for other in (column + 1, column - 1) if kinds.get(other) == "clock"]
-            if kind == "date" and kinds.get(column + 1) in ("number", "text") and role(headings[column + 1]) == "time":
+            is_day = kind == "date" or headings[column].casefold() == "date"
+            if is_day and kinds.get(column + 1) in ("number", "text") and role(headings[column + 1]) == "time":
                 beside = [column + 1]
             if not any(column in clock for clock in clocks):
                 clocks.append((column, *beside[:1]))

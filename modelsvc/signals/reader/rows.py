@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelsvc.findings import refusal
+from modelsvc.signals.reader.numerals import Numbers, is_status
 from modelsvc.signals.reader.plan import Plan
 from modelsvc.signals.reader.report import Report
 from modelsvc.signals.reader.table import END, Rows, Table, distinct, shown
@@ -40,14 +41,16 @@ def timed_rows(times: Times, wanted: Mask, numeric: Mask, report: Report) -> Row
     return np.flatnonzero(wanted & timed)
 
 
-def untimed_rows(table: Table, plan: Plan, filled: NDArray[np.intp], numeric: Mask, report: Report) -> Rows:
-    """The rows of a wide table without times that are sets. `filled` counts each row's cells under tags."""
+def untimed_rows(table: Table, plan: Plan, cells: list[Numbers], report: Report) -> Rows:
+    """The rows of a wide table without times that are sets. `cells` are the tags' columns."""
+    filled = np.sum([column.filled for column in cells], axis=0)
     other = np.zeros(len(filled), bool)
     first = plan.blocks[0]
     for column in range(first.values + 1):
         codes, texts = distinct(table.below(column, plan.start))
         other |= np.array([bool(_SUMMARY.fullmatch(text)) or text == first.name for text in texts], bool)[codes]
-    if len(plan.blocks) > 1:
-        other |= (filled == 1) & ~numeric
+    if len(cells) > 1:
+        remarks = cells[0].text_rows[np.array([not is_status(text) for text in cells[0].texts], bool)]
+        other[remarks] |= filled[remarks] == 1
     report.leave_out_rows(np.flatnonzero(other & (filled > 0)), "a heading, a total or a remark")
     return np.flatnonzero((filled > 0) & ~other)

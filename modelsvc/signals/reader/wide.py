@@ -1,8 +1,10 @@
 """Tables with a column per tag: on one clock (wide), or each beside its own (paired)."""
 
+import re
+
 from modelsvc.algebra.units import is_known
 from modelsvc.signals.reader.names import TagFinder, role
-from modelsvc.signals.reader.numerals import is_number
+from modelsvc.signals.reader.numerals import is_number, is_status
 from modelsvc.signals.reader.plan import Block, Clock, Plan, column_kind, find_clocks, names_utc, other_reason, unused
 from modelsvc.signals.reader.table import Table
 from modelsvc.signals.reader.times import time_kind
@@ -46,14 +48,16 @@ def plan_wide(table: Table, header: int, finder: TagFinder) -> Plan:
     return Plan("paired" if len(in_use) > 1 else "wide", start, width, blocks, left_out, names_utc(headings, in_use))
 
 
+def _has_date(row: list[str]) -> bool:
+    return any(time_kind(cell) in ("stamp", "date") for cell in row)
+
+
 def _first_data_row(table: Table, header: int, finder: TagFinder) -> int:
-    """The first row with a time; without times, the first with a number for a tag."""
-    below = list(enumerate(table.head))[header + 1 :]
+    """The first row with a date, a tag's number, or nothing but statuses."""
     tagged = [column for column, name in enumerate(table.head[header]) if finder.find(name)]
-    for at, row in below:
-        if any(time_kind(cell) in ("stamp", "date") for cell in row) or any(
-            is_number(row[column]) for column in tagged
-        ):
+    for at, row in enumerate(table.head[header + 1 :], header + 1):
+        cells = [row[column] for column in tagged if row[column]]
+        if _has_date(row) or any(map(is_number, cells)) or (cells and all(map(is_status, cells))):
             return at
     return header + 1
 
@@ -68,12 +72,20 @@ def _clock_of(column: int, clocks: list[Clock]) -> Clock:
 
 def _unit_row(table: Table, header: int, start: int, tagged: list[int], finder: TagFinder) -> dict[int, str]:
     own_units = {tag.unit for tag in finder.plant.tags.values()}
-    for row in [*table.head[header + 1 : start], *reversed(table.head[max(header - 3, 0) : header])]:
+    # Rows of numbers, such as the instruments' ranges, may stand between the tags and their units.
+    end = next((at for at, row in enumerate(table.head[start : start + 10], start) if _has_date(row)), start)
+    for row in [*table.head[header + 1 : end], *reversed(table.head[max(header - 3, 0) : header])]:
         cells = {at: _unbracketed(row[at]) for at in tagged if row[at] not in ("", "-")}
-        known = sum(cell in own_units or (is_known(cell) and not is_number(cell)) for cell in cells.values())
+        known = sum(cell in own_units or _is_unit(cell) for cell in cells.values())
         if cells and (2 * known >= len(cells) or any(role(cell) == "unit" for cell in row[: tagged[0]])):
             return cells
     return {}
+
+
+def _is_unit(cell: str) -> bool:
+    """A ratio such as ton/h counts though it is not known, so that it is refused and not passed over."""
+    ratio = re.fullmatch(r"[^\W\d]\w{0,7}/\w{1,4}", cell)
+    return bool(ratio or is_known(cell)) and not (is_number(cell) or is_status(cell))
 
 
 def _unbracketed(cell: str) -> str:
@@ -81,7 +93,7 @@ def _unbracketed(cell: str) -> str:
 
 
 def _status_columns(headings: list[str], tagged: list[int], finder: TagFinder) -> dict[int, int]:
-    """For each value column its status column: one that names the tag, one after every tag, or the row's one quality."""
+    """Each value column's status column: one that names the tag, one after every tag, or the row's one quality."""
     following = {at: at + 1 for at in tagged if at + 1 < len(headings) and role(headings[at + 1]) == "quality"}
     statuses = following if len(following) == len(tagged) and not set(following.values()) & set(tagged) else {}
     shared = [at for at, heading in enumerate(headings) if heading.casefold() == "quality" and at not in tagged]

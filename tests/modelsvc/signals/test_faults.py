@@ -106,3 +106,17 @@ def test_any_bytes_give_sets_or_a_named_error(plant, read, seed):
         with contextlib.suppress(InputError):
             export = read(bytes(content), quality="opc-da", date_order="day-first")
             assert to_measurements(plant, export, average=chance.choice([None, "1h", "1d"])).values.index.is_unique
+
+
+def test_rows_of_statuses_are_sets_and_a_remark_is_not(plant, read):
+    sets = to_measurements(plant, read("FI-101,TI-101\nShutdown,Shutdown\n1,2\nBad Input,\nTyped by the night shift\n"))
+    assert sets.values["FI-101"].fillna(-1).tolist() == [-1, 1, -1]
+
+
+def test_a_row_of_unknown_units_is_refused_and_not_passed_over(read):
+    with pytest.raises(InputError, match="metric tonne"):
+        read(f"time,FI-101\n,ton/h\n{TIME},1\n")
+
+
+def test_units_below_a_row_of_ranges_are_still_followed(read):
+    assert read(f"time,FI-101\nMax,9000\nUnit,kg/h\n{TIME},2000\n").readings["FI-101"].item() == pytest.approx(2)
