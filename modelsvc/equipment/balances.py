@@ -36,23 +36,24 @@ def conserve(
     lost = stored
     if site.can_leak:
         lost = lost + site.variable("leak", unit, "leak", 0.0, min=0, internal=True)
-    kept = 1.0
+    leaving = outlets
     if isinstance(lost, ca.SX):
-        inlets = [replace(stream, F=stream.F + _TRICKLE) for stream in inlets]
-        kept = 1 - lost / total_of([stream.flow_in(unit) for stream in inlets])
+        mixed = [replace(stream, F=stream.F + _TRICKLE) for stream in inlets]
+        share = lost / total_of([stream.flow_in(unit) for stream in mixed])
+        leaving = [*outlets, *(replace(stream, F=share * stream.F) for stream in mixed)]
 
     def imbalance(of_inlets: list[Value], of_outlets: list[Value]) -> Value:
-        return kept * total_of(of_inlets) - total_of(of_outlets)
+        return total_of(of_inlets) - total_of(of_outlets)
 
     if by_component:
         for name in streams[0].x:
-            flows = [[stream.flow_in(unit) * stream.x[name] for stream in group] for group in (inlets, outlets)]
+            flows = [[stream.flow_in(unit) * stream.x[name] for stream in group] for group in (inlets, leaving)]
             site.require(f"{side}{name} balance", imbalance(*flows) + (formed or {}).get(name, 0), "component", unit)
     else:
         outflow = total_of([stream.flow_in(unit) for stream in outlets])
         site.require(f"{side}mass balance", inflow - outflow - lost, "mass", unit)
     if heat is not None:
-        flows = [[stream.enthalpy_flow for stream in group] for group in (inlets, outlets)]
+        flows = [[stream.enthalpy_flow for stream in group] for group in (inlets, leaving)]
         site.require(f"{side}energy balance", imbalance(*flows) + heat, "energy", "kW")
 
 
