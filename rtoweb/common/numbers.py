@@ -1,7 +1,5 @@
 """Figures with as many digits as they deserve."""
 
-import math
-
 UNKNOWN = "–"
 
 
@@ -9,10 +7,9 @@ def figure(value: float | None, sigma: float | None = None, *, digits: int = 4, 
     """Rounded at the second digit of `sigma`, or else to `digits` significant ones."""
     if value is None:
         return UNKNOWN
-    if sigma and sigma > abs(value) * 1e-7:
-        decimals = 1 - _exponent(sigma)
-    else:
-        decimals = digits - 1 - _exponent(value) if value else 0
+    decimals = _decimals(value, digits) if value else 0
+    if sigma and sigma > abs(value) * 1e-7:  # any smaller is the solver's rounding
+        decimals = _decimals(sigma, 2)
     if decimals > 8 or abs(value) >= 1e12:
         text = f"{abs(value):.{digits - 1}e}" if value else "0"
     else:
@@ -33,5 +30,6 @@ def percent(probability: float | None) -> str:
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
 
 
-def _exponent(value: float) -> int:
-    return math.floor(math.log10(abs(value)))
+def _decimals(value: float, digits: int) -> int:
+    """How many show `digits` significant digits, once 9.9999 has been rounded to 10."""
+    return digits - 1 - int(f"{value:.{digits - 1}e}".partition("e")[2])

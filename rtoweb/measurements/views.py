@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.template.defaultfilters import pluralize
 from django.utils.http import content_disposition_header
 
@@ -13,6 +13,7 @@ from rtoweb.common.uploads import uploaded
 from rtoweb.measurements.services import Imported, import_readings
 from rtoweb.plants.services import find_plant
 from rtoweb.runs.models import Run
+from rtoweb.runs.pages import redirect_to
 from rtoweb.runs.services import start_run
 
 
@@ -27,7 +28,7 @@ def readings(request: HttpRequest, slug: str) -> HttpResponse:
         else:
             start_run(request.user, imported.sets[-1])
             messages.success(request, _receipt(imported))
-            return redirect("instruments", slug)
+            return redirect_to("instruments", slug, imported.sets[-1])
     has_run = Exists(Run.objects.filter(measurement_set=OuterRef("pk")))
     sets = plant.measurement_sets.select_related("source").annotate(has_run=has_run)
     context = {"plant": plant, "page": Paginator(sets, 50).get_page(request.GET.get("page")), "refusal": refusal}

@@ -17,7 +17,7 @@ def home(request: HttpRequest) -> HttpResponse:
         (each, assess(each.result, each.model) if each.result else None, newest_publication(each.plant))
         for each in situations
     ]
-    troubled = sum(bool(assessment and assessment.needs_attention) for _, assessment, _ in summaries)
+    troubled = sum(each.has_failed or bool(found and found.needs_attention) for each, found, _ in summaries)
     return render(request, "overview/home.html", {"summaries": summaries, "troubled": troubled})
 
 

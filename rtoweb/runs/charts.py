@@ -15,8 +15,8 @@ def profit_chart(runs: Sequence[Run]) -> go.Figure | None:
     unit = next(iter(optima.values())).objective_unit
     figure = row_chart(list(optima), f"Profit, {unit}" if unit else "Profit", row_height=56)
     for name, colour, profits in [
-        ("Current setpoints", PALE, [optimum.current_objective for optimum in optima.values()]),
-        ("Optimum", INK, [optimum.objective for optimum in optima.values()]),
+        ("With no move", PALE, [optimum.current_objective for optimum in optima.values()]),
+        ("At the optimum", INK, [optimum.objective for optimum in optima.values()]),
     ]:
         figure.add_bar(
             name=name,
@@ -26,6 +26,6 @@ def profit_chart(runs: Sequence[Run]) -> go.Figure | None:
             marker_color=colour,
             text=[plain(quantity(profit, unit)) for profit in profits],
             hoverinfo="text+name",
-            cliponaxis=False,
+            textposition="inside",
         )
-    return figure
+    return figure.update_layout(uniformtext={"minsize": 11, "mode": "hide"})

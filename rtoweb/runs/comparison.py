@@ -1,11 +1,10 @@
-"""Optimized runs side by side with current operation, and in words."""
+"""Optimized runs side by side with current operation."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from modelsvc.economics.results import LimitResult, Optimization, Setpoint
-from modelsvc.findings import listing
-from rtoweb.common.numbers import quantity
+from rtoweb.common.numbers import figure, quantity
 from rtoweb.runs.models import Run
 
 # A gain or a move below this share of the figure itself is the solver's tolerance, not advice.
@@ -19,6 +18,7 @@ class Cell:
     binds: str = ""  # "min" or "max"
     worth: str = ""
     bounds: str = ""
+    breach: str = ""  # how the plant breaks the limit now
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,10 @@ class Row:
     @property
     def binds(self) -> bool:
         return any(cell and cell.binds for cell in self.cells)
+
+    @property
+    def breaches(self) -> list[str]:
+        return sorted({cell.breach for cell in self.cells if cell and cell.breach})
 
 
 @dataclass(frozen=True)
@@ -67,26 +71,6 @@ def compare(runs: Sequence[Run]) -> Comparison:
     return Comparison(solved, setpoints, sorted(limits, key=lambda each: not each.binds))
 
 
-def outcome(name: str, optimum: Optimization, what_if: bool = False) -> str:
-    """The answer of an optimization, in a sentence."""
-    if optimum.status == "infeasible":
-        conflict = f"the limits on {listing(optimum.conflict)}" if optimum.conflict else "its limits"
-        return f"{name} is infeasible: {conflict} cannot be met"
-    if optimum.status == "unbounded":
-        return f"{name} has no best point: a limit is missing"
-    if optimum.status == "failed":
-        return f"No optimum was found for {name}"
-    subject = f"With its what-if values, {name}" if what_if else name
-    if optimum.gain is None:
-        return f"{subject} reaches {quantity(optimum.objective, optimum.objective_unit)}"
-    if abs(optimum.gain) <= NEGLIGIBLE * abs(optimum.objective or 0):
-        return f"{subject} finds the plant at its best already"
-    amount = quantity(abs(optimum.gain), optimum.objective_unit, digits=3)
-    if optimum.gain < 0:
-        return f"{subject} gives up {amount} to bring the plant within its limits"
-    return f"{subject} gains {amount} on the current setpoints"
-
-
 def _in_order(preferred: Iterable[str], names: Iterable[str]) -> list[str]:
     position = {name: place for place, name in enumerate(preferred)}
     return sorted(set(names), key=lambda name: (position.get(name, len(position)), name))
@@ -101,14 +85,27 @@ def _move(setpoint: Setpoint) -> Cell:
 
 def _limit(limit: LimitResult, optimum: Optimization) -> Cell:
     sides = {"min": limit.min, "max": limit.max}
-    bounds = ", ".join(f"{side} {bound:g}" for side, bound in sides.items() if bound is not None)
+    bounds = ", ".join(f"{side} {figure(bound)}" for side, bound in sides.items() if bound is not None)
+    return Cell(limit.value, None, limit.active or "", _worth(limit, optimum), bounds, _breach(limit))
+
+
+def _breach(limit: LimitResult) -> str:
+    if limit.current is None:
+        return ""
+    slack = NEGLIGIBLE * (abs(limit.current) or 1)
+    if limit.min is not None and limit.current < limit.min - slack:
+        return f"Under {figure(limit.min)}"
+    if limit.max is not None and limit.current > limit.max + slack:
+        return f"Over {figure(limit.max)}"
+    return ""
+
+
+def _worth(limit: LimitResult, optimum: Optimization) -> str:
     if not limit.active or limit.marginal_value is None:
-        return Cell(limit.value, binds=limit.active or "", bounds=bounds)
+        return ""
     # The marginal value is the slope as the limit rises; say it for the direction that helps.
     rising_helps = (limit.marginal_value > 0) == (optimum.sense == "maximize")
     amount = quantity(abs(limit.marginal_value), optimum.objective_unit, digits=3)
     step = f"{limit.unit or 'unit'} {'more' if rising_helps else 'less'}"
     worth = f"Worth {amount} per {step}" if limit.marginal_value else "Easing it alone earns nothing"
-    if limit.one_sided:
-        worth += "; tightening it costs more"
-    return Cell(limit.value, binds=limit.active, worth=worth, bounds=bounds)
+    return f"{worth}; tightening it costs more" if limit.one_sided else worth

@@ -102,7 +102,7 @@ class Run(Immutable):
 
     @property
     def status(self) -> str:
-        """ "failed" means that no solution was found; "crashed" that the fault is ours."""
+        """A run that found no solution has failed. One that met a fault of ours has crashed."""
         if self.job.status != Job.Status.DONE:
             return str(self.job.status)
         return "solved" if self.solved else "failed"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.findings import Finding
@@ -32,7 +32,7 @@ class Situation:
     measurement_set: MeasurementSet | None
     studies: list[Study]
     active: list[Run] = field(default_factory=list)
-    interrupted: Run | None = None  # the last run, if it crashed or was cancelled
+    interrupted: list[Run] = field(default_factory=list)  # crashed or cancelled, and not run again since
     estimate: Estimate | None = None  # the last one, even if it failed: an older answer must not stand in for it
 
     @property
@@ -45,6 +45,14 @@ class Situation:
         return (self.estimate or self.plant).revision.model
 
     @property
+    def has_crashed(self) -> bool:
+        return any(run.status == "crashed" for run in self.interrupted)
+
+    @property
+    def has_failed(self) -> bool:
+        return self.has_crashed or (self.estimate is not None and not self.estimate.solved)
+
+    @property
     def is_outdated(self) -> bool:
         return self.estimate is not None and self.estimate.revision_id != self.plant.revision.pk
 
@@ -54,9 +62,9 @@ class Situation:
         return [Finding.model_validate(finding) for finding in stored]
 
     @property
-    def last_optimized(self) -> Run | None:
-        runs = [study.run for study in self.studies if study.run and not study.is_stale]
-        return max(runs, key=lambda run: run.pk, default=None)
+    def optimized(self) -> list[Run]:
+        """The runs that answer a scenario as it stands today."""
+        return [study.run for study in self.studies if study.run and not study.is_stale]
 
 
 def situation_of(plant: Plant, measurement_set: MeasurementSet | None = None) -> Situation:
@@ -73,14 +81,18 @@ def situation_of(plant: Plant, measurement_set: MeasurementSet | None = None) ->
     active = list(runs.filter(job__status__in=Job.ACTIVE).reverse())
     last, answered = runs.first(), runs.filter(estimate__isnull=False).first()
     estimate = answered.estimate if answered else None
-    optimized = runs.filter(estimate=estimate, optimization_data__isnull=False)
-    newest = optimized.order_by().values("scenario_name").annotate(newest=Max("id")).values("newest")
-    by_name = {run.scenario_name: run for run in runs.filter(pk__in=newest)}
+    optimized = _newest_of_each_scenario(runs.filter(estimate=estimate, optimization_data__isnull=False))
+    by_name = {run.scenario_name: run for run in optimized}
+    interrupted = _newest_of_each_scenario(runs).filter(job__status__in=[Job.Status.CRASHED, Job.Status.CANCELLED])
     return Situation(
         plant,
         measurement_set,
         [Study(scenario, by_name.get(scenario.name)) for scenario in scenarios],
         active,
-        interrupted=last if last and last.status in ("crashed", "cancelled") else None,
-        estimate=estimate,
+        [run for run in interrupted if run.scenario_name in {each.name for each in scenarios} or run == last],
+        estimate,
     )
+
+
+def _newest_of_each_scenario(runs: QuerySet) -> QuerySet:
+    return runs.filter(pk__in=runs.order_by().values("scenario_name").annotate(newest=Max("id")).values("newest"))

@@ -14,7 +14,7 @@ from rtoweb.scenarios.services import set_prices
 def economics(request: HttpRequest, slug: str) -> HttpResponse:
     context = situation_context(request, slug)
     situation, model = context["situation"], context["plant"].revision.model
-    comparison = compare([study.run for study in situation.studies if study.run])
+    comparison = compare(situation.optimized)
     context |= {
         "studies": [(study, PriceForm(study.scenario, model)) for study in situation.studies],
         "comparison": comparison,

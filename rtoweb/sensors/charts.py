@@ -35,7 +35,7 @@ def narrowing_chart(uncertainty: Uncertainty) -> go.Figure | None:
     shown = [each for each in uncertainty.tags if not each.result.flagged][:MOST_ROWS]
     if not shown:
         return None
-    figure = row_chart([each.name for each in shown], "Sigma, % of the instrument's own")
+    figure = row_chart([each.name for each in shown], "Sigma, % of the instrument's own", row_height=30)
     bars = {"y": list(range(len(shown))), "orientation": "h", "width": 0.6, "hoverinfo": "text+name"}
     for name, colour, lengths, sigmas in [
         ("Instrument alone", PALE, [100] * len(shown), [each.result.sigma for each in shown]),
@@ -59,7 +59,7 @@ def parameter_chart(uncertainty: Uncertainty) -> go.Figure | None:
         return None
     names, shifts, widths, results = zip(*shown, strict=True)
     rows = list(range(len(shown)))
-    figure = row_chart(names, "Distance from the prior, in its sigmas", row_height=30)
+    figure = row_chart(names, "Distance from the prior, in its sigmas", row_height=44)
     prior_band = {"x": [2 * Z_95] * len(rows), "base": -Z_95, "orientation": "h", "width": 0.6, "hoverinfo": "skip"}
     figure.add_bar(name="Prior", y=rows, marker_color=GRID, **prior_band)
     figure.add_scatter(

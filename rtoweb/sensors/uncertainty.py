@@ -9,7 +9,7 @@ from modelsvc.plant.model import Plant as PlantModel
 
 Z_95 = 1.96
 # A parameter whose sigma is still this share of its prior's has learnt next to nothing from the readings.
-PRIOR_ALONE = 0.95
+PRIOR_ALONE = 0.99
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Quantity:
     @property
     def rests_on_prior(self) -> bool:
         prior, sigma = self.variable.prior, self.result.sigma
-        return prior is not None and sigma is not None and sigma >= PRIOR_ALONE * prior.sigma
+        return prior is not None and sigma is not None and sigma > PRIOR_ALONE * prior.sigma
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Instrument:
 
     @property
     def error(self) -> str:
-        """ "21.3 K too low"."""
+        """Such as 21.3 K too low."""
         if self.bias is None:
             return "wrong by an unknown amount"
         size = quantity(abs(self.bias), self.result.unit, self.result.sigma)
@@ -118,6 +118,6 @@ def assess(result: Reconciliation, model: PlantModel) -> Assessment:
     return Assessment(instruments, faults, result.global_test.passed)
 
 
-def _worst_first(each: Instrument) -> tuple[int, float, float, str]:
-    probability = round(each.result.probability or 0, 2)
-    return list(Verdict).index(each.verdict), -probability, -abs(each.bias_in_sigmas or 0), each.name
+def _worst_first(each: Instrument) -> tuple[int, int, float, str]:
+    percent = int(100 * (each.result.probability or 0))
+    return list(Verdict).index(each.verdict), -percent, -abs(each.bias_in_sigmas or 0), each.name

@@ -11,7 +11,7 @@ class PublishSerializer(serializers.Serializer):
     note = serializers.CharField(max_length=500, allow_blank=True, default="")
 
 
-class SetpointSerializer(serializers.Serializer):
+class PublishedValueSerializer(serializers.Serializer):
     value = serializers.FloatField()
     unit = serializers.CharField(allow_blank=True)
 
@@ -23,7 +23,7 @@ class SetpointsSerializer(serializers.Serializer):
     published_at = serializers.DateTimeField(allow_null=True)
     valid_until = serializers.DateTimeField(allow_null=True)
     simulated = serializers.BooleanField(allow_null=True, help_text="Whether they rest on simulated readings")
-    setpoints = serializers.DictField(child=SetpointSerializer(), help_text="Empty unless the status is current")
+    setpoints = serializers.DictField(child=PublishedValueSerializer(), help_text="Empty unless the status is current")
 
 
 def setpoints_json(publication: Publication | None) -> dict[str, Any]:

@@ -12,17 +12,20 @@ from rtoweb.sensors.verdicts import assess
 from rtoweb.setpoints import services
 from rtoweb.setpoints.forms import PublishForm
 from rtoweb.setpoints.gates import objections
-from rtoweb.setpoints.serializers import setpoints_json
 
 
 def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     newest = services.newest_publication(plant)
     history = plant.publications.select_related("run", "published_by", "withdrawn_by").defer("run__optimization_data")
+    values = []
+    if newest and newest.status == "current":
+        model = newest.run.revision.model
+        values = [(model.variables[name], newest.setpoints[name]) for name in model.spec.setpoints]
     context = {
         "plant": plant,
         "newest": newest,
-        "served": setpoints_json(newest),
+        "values": values,
         "api_url": request.build_absolute_uri(reverse("api-setpoints", args=[slug])),
         "page": Paginator(history, 20).get_page(request.GET.get("page")),
     }

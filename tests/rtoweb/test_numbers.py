@@ -13,6 +13,7 @@ from rtoweb.common.numbers import figure, percent
         (-0.001, 3, "0.0"),
         (94.2345, None, "94.23"),
         (810, 1e-13, "810.0"),
+        (9.999999, None, "10.00"),
         (0, None, "0"),
         (2.5e-12, None, "2.500e-12"),
         (None, 1, "–"),

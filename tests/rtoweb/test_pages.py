@@ -66,13 +66,13 @@ def test_what_cannot_be_known_is_named(pages, solve):
 
 def test_a_parameter_that_no_reading_informs_is_said_to_rest_on_its_prior(pages, solve):
     solve(data=HEADER + "2025-03-01 13:00,100,100,100,,,350\n")
-    assert "Rests on its prior" in text_of(pages.get("/plants/column/uncertainty/"))
+    assert "Prior only" in text_of(pages.get("/plants/column/uncertainty/"))
 
 
 def test_economics_gives_the_gain_and_what_the_binding_limit_is_worth(pages, solve):
     solve("summer")
     text = text_of(pages.get("/plants/column/economics/"))
-    assert "summer gains 360 $/h on the current setpoints" in text
+    assert "summer gains 360 $/h by moving the setpoints" in text
     assert "Worth 18.0 $/h per t/h more" in text
 
 
@@ -82,9 +82,24 @@ def test_a_lower_limit_is_worth_something_when_it_falls(pages, engineer, plant, 
     assert "Worth 12.0 $/h per t/h less" in text_of(pages.get("/plants/column/economics/"))
 
 
+def test_a_limit_that_the_plant_breaks_now_is_marked_with_the_cost_of_obeying_it(pages, solve):
+    solve("summer", data=HEADER + "2025-03-01 13:00,130,130,130,78,78,350\n")
+    text = text_of(pages.get("/plants/column/economics/"))
+    assert "summer gives up 180 $/h to bring the plant within its limits" in text
+    assert ">Over 120.0<" in text
+
+
 def test_an_infeasible_scenario_names_the_limits_in_conflict(pages, solve):
     solve("impossible")
     assert re.search("impossible is infeasible: the limits on [^<]*tops", text_of(pages.get(RESULTS[3])))
+
+
+def test_a_scenario_that_crashed_is_reported_though_a_later_one_solved(pages, solve, monkeypatch):
+    with monkeypatch.context() as broken:
+        broken.setattr("rtoweb.runs.tasks.optimize", None)
+        crashed = solve("summer")
+    solve("better trays")
+    assert f"Run {crashed.pk}</a>, summer, crashed" in text_of(pages.get("/plants/column/economics/"))
 
 
 def test_figures_at_earlier_prices_are_marked(pages, engineer, plant, solve):
@@ -93,6 +108,7 @@ def test_figures_at_earlier_prices_are_marked(pages, engineer, plant, solve):
     text = text_of(pages.get("/plants/column/economics/"))
     assert "for the earlier values" in text
     assert "Review and publish" not in text
+    assert "Moves" not in text
 
 
 def test_results_of_a_replaced_revision_are_marked(pages, engineer, plant, solve):

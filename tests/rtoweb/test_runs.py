@@ -71,6 +71,7 @@ def test_a_failed_solve_says_why_and_stores_no_figures(pages):
     assert (Run.objects.get().status, TagEstimate.objects.count()) == ("failed", 0)
     assert "These readings could not be reconciled" in page
     assert "never" in page
+    assert "1 of 1 plant needs attention" in text_of(pages.get("/"))
 
 
 def test_a_crash_is_told_apart_from_having_no_solution(solve, pages, monkeypatch):

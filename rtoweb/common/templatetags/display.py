@@ -17,10 +17,11 @@ register.filter(numbers.percent)
 
 
 @register.simple_tag
-def cell(value: float | None, sigma: float | None = None, **style: Any) -> str:
-    """A table cell that shows a rounded figure, and sorts and exports the exact one."""
+def cell(value: float | None, sigma: float | None = None, wide: bool = False, **style: Any) -> str:
+    """A table cell that shows a rounded figure, and sorts and exports the exact one. Phones leave out `wide` ones."""
     exact = "" if value is None else repr(value)
-    return format_html('<td class="number" data-value="{}">{}</td>', exact, numbers.figure(value, sigma, **style))
+    classes = "number wide" if wide else "number"
+    return format_html('<td class="{}" data-value="{}">{}</td>', classes, exact, numbers.figure(value, sigma, **style))
 
 
 @register.filter

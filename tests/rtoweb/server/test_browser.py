@@ -10,7 +10,7 @@ from modelsvc import example_data
 from tests.rtoweb.server.site import PATIENCE_SECONDS, Site
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
-expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +49,11 @@ def page(signed_in, site):
     assert not errors
 
 
+def wait_for_runs(page):
+    """The page must get there by itself, as nothing here reloads it."""
+    expect(page.locator("main:not(:has(progress)) + footer")).to_be_visible(timeout=PATIENCE_SECONDS * 1000)
+
+
 def test_data_set_12_goes_from_upload_to_setpoints_that_a_client_pulls(site, page, tmp_path):
     # With a time, it is not the set that the first start has solved already.
     tags, readings = example_data("reformer").read_text().splitlines()
@@ -59,19 +64,22 @@ def test_data_set_12_goes_from_upload_to_setpoints_that_a_client_pulls(site, pag
     tab("link", name="Readings").click()
     page.get_by_label("File of readings").set_input_files(tmp_path / "set-12.csv")
     page.get_by_role("button", name="Upload and reconcile").click()
-    expect(page.locator("h1")).to_have_text("3 of 26 instruments need attention")
+    wait_for_runs(page)
+    assert page.locator("h1").inner_text() == "3 of 26 instruments need attention"
     expect(page.get_by_text("from set-12.csv")).to_be_visible()
     expect(page.locator(".chart .bars").first).to_be_visible()
     assert {text.split()[0] for text in page.locator("#faults h2").all_inner_texts()} == {"TI-15", "TI-48", "TI-50"}
 
     tab("link", name="Economics").click()
     page.get_by_role("button", name="Run all scenarios").click()
+    wait_for_runs(page)
     expect(page.get_by_role("link", name="Review and publish")).to_have_count(2)
     card = page.get_by_role("region", name="max-throughput")
     answer_before = card.locator(".answer").inner_text()
 
     card.get_by_label("reformate_flow").fill("110")
     card.get_by_role("button", name="Save prices and run").click()
+    wait_for_runs(page)
     expect(card.locator(".answer")).not_to_have_text(answer_before)
     card.get_by_role("link", name="Review and publish").click()
     page.get_by_role("button", name="Publish to the control system").click()
@@ -87,6 +95,7 @@ def test_data_set_12_goes_from_upload_to_setpoints_that_a_client_pulls(site, pag
 
 def test_a_table_sorts_filters_and_exports_what_is_shown(site, page):
     page.goto(f"{site.url}/plants/reformer/instruments/")
+    wait_for_runs(page)
     page.get_by_label("Filter the table").fill("FI-")
     page.get_by_role("button", name="Measured").click()
     with page.expect_download() as download:
