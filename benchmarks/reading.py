@@ -37,42 +37,39 @@ def write_files(folder: Path) -> None:
     frame.rename(index=str).rename_axis(columns="tag").stack().rename("value").to_csv(folder / "long.csv")
 
 
-def best_time(work: Callable[[], object]) -> float:
-    def once() -> float:
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-
-    return min(once() for _ in range(3))
+def cpu_time(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
-def time_pandas(path: Path) -> float:
-    return best_time(lambda: pd.read_csv(path))
-
-
-def time_reader(path: Path) -> tuple[float, float]:
+def measure(path: Path, yardstick: Path) -> tuple[float, float, float]:
+    """The reader's seconds, pandas' seconds and the peak megabytes. The two take turns, so that load hits both."""
     plant = parse_plant(PLANT)
-    seconds = best_time(lambda: read_measurements(plant, path, average="1h"))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    rounds = [
+        (cpu_time(lambda: read_measurements(plant, path, average="1h")), cpu_time(lambda: pd.read_csv(yardstick)))
+        for _ in range(3)
+    ]
+    reader, pandas = np.min(rounds, axis=0)
+    return (
+        reader,
+        pandas,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3),
+    )
 
 
 def main() -> int:
-    with (
-        tempfile.TemporaryDirectory() as name,
-        multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
-    ):
+    processes = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as name, processes.Pool(1, maxtasksperchild=1) as pool:
         folder, met, seconds = Path(name), True, {}
         pool.apply(write_files, [folder])
         # The long file has three cells a reading, so pandas on that same file is its yardstick.
         for case, yardstick in {"clean": "clean", "untidy": "clean", "long": "long"}.items():
-            baseline = pool.apply(time_pandas, [folder / f"{yardstick}.csv"])
-            seconds[case], megabytes = pool.apply(time_reader, [folder / f"{case}.csv"])
-            ratio = seconds[case] / baseline
-            print(
-                f"{case:7}{seconds[case]:6.2f} s, {ratio:.1f} times read_csv on the {yardstick} file, {megabytes:.0f} MB"
-            )
-            met &= ratio <= MOST_TIMES_PANDAS and megabytes < MOST_MEGABYTES
-        growth = seconds["clean"] / pool.apply(time_reader, [folder / "tenth.csv"])[0]
+            seconds[case], pandas, peak = pool.apply(measure, [folder / f"{case}.csv", folder / f"{yardstick}.csv"])
+            ratio = seconds[case] / pandas
+            print(f"{case:7}{seconds[case]:5.2f} s, {ratio:.1f} times read_csv on the {yardstick} file, {peak:.0f} MB")
+            met &= ratio <= MOST_TIMES_PANDAS and peak < MOST_MEGABYTES
+        growth = seconds["clean"] / pool.apply(measure, [folder / "tenth.csv"] * 2)[0]
         print(f"ten times the rows take {growth:.1f} times as long")
     return 0 if met and growth <= MOST_GROWTH else 1
 

@@ -68,21 +68,25 @@ def window_means(times: Ticks, values: Vector, starts: Ticks, ends: Ticks) -> tu
     good = ~np.isnan(values)
     filled = np.where(good, values, 0.0)
     first = np.searchsorted(times, starts)
-    # Readings before the first window, or after the end of their own, get no weight.
-    window = np.repeat(np.arange(len(starts)), np.diff(np.append(0, first[1:]), append=len(times)))
-    inside = good & (times >= starts[0]) & (times < ends[window])
+    counts = np.diff(first, append=len(times))
     lengths = ends - starts
+    # The time left in each reading's window. It is not positive for a reading that lies in none.
+    left = np.repeat(np.append(times[0], ends), np.append(first[0], counts)) - times
     if len(times) < 2 or np.diff(times).min() >= lengths.min():
         # Readings as far apart as the windows are long each stand for their window.
-        weights, carried = inside * lengths[window].astype(float), np.zeros(len(starts))
+        weights, carried = ((left > 0) & good).astype(float), np.zeros(len(starts))
     else:
         until = expiries(times)
-        weights = inside * (np.minimum(until, ends[window]) - times).astype(float)
-        carried = np.clip(until[first - 1] - starts, 0, lengths) * ((first > 0) & good[first - 1])
-    covered = np.bincount(window, weights, len(starts)) + carried
-    share = np.divide(1.0, covered, out=np.full(len(starts), np.nan), where=covered > 0)
-    means = np.bincount(window, filled * (weights * share[window]), len(starts)) + filled[first - 1] * (carried * share)
-    return means, covered / lengths
+        weights = np.clip(left, 0, until - times) * good / lengths.max()
+        carried = np.clip(until[first - 1] - starts, 0, lengths) * ((first > 0) & good[first - 1]) / lengths.max()
+
+    def total(terms: Vector) -> Vector:
+        return np.where(counts > 0, np.add.reduceat(np.append(terms, 0.0), first), 0.0)
+
+    covered = total(weights) + carried
+    sums = total(weights * filled) + carried * filled[first - 1]
+    means = np.divide(sums, covered, out=np.full(len(starts), np.nan), where=covered > 0)
+    return means, np.round(covered * (lengths.max() / lengths), 9)
 
 
 def latest_results(times: Ticks, values: Vector, starts: Ticks, ends: Ticks, valid_for: timedelta) -> Vector:

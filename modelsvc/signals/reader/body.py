@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from modelsvc.algebra.units import Conversion
 from modelsvc.findings import listing, refusal
 from modelsvc.signals.averaging import Ticks
 from modelsvc.signals.export import LeftOut
@@ -62,8 +63,10 @@ class Body:
             bad = np.full(len(numbers.values), -1, np.int32)
             bad[numbers.text_rows] = np.arange(len(numbers.texts))
             for name, at in self._members(block, placed):
-                at = at[numbers.filled[placed.rows[at]]]
-                channels.append(self._channel(block, name, numbers, bad, placed.rows[at], placed.times[at]))
+                rows, times = placed.rows[at], placed.times[at]
+                if not (filled := numbers.filled[rows]).all():
+                    rows, times = rows[filled], times[filled]
+                channels.append(self._channel(block, name, numbers, bad, rows, times))
         return channels
 
     def _name_rows(self, column: int | None) -> tuple[list[str], Rows]:
@@ -113,10 +116,10 @@ class Body:
                 seen.update({text: count for text, count in zip(texts, counts.tolist(), strict=True) if count})
         require_convention((text for text, _ in seen.most_common()), self.options.quality)
 
-    def _members(self, block: Block, placed: Placed) -> list[tuple[str, Rows]]:
+    def _members(self, block: Block, placed: Placed) -> list[tuple[str, Rows | slice]]:
         """Each name in the block, and its positions among the placed rows."""
         if block.tags is None:
-            return [(block.name, np.arange(len(placed.rows)))]
+            return [(block.name, slice(None))]
         series = self._series[placed.rows]
         ends = np.cumsum(np.bincount(series, minlength=len(self._names)))
         return list(zip(self._names, np.split(_grouping(series), ends), strict=False))
@@ -139,7 +142,7 @@ class Body:
             sigmas = np.array([read_sigma(texts[codes[row]], value, self.decimal, line + row) for row, value in cells])
         unit = block.unit or found.unit
         stated = [(unit, slice(None))] if block.units is None else self._by_text(block.units, rows)
-        change = to_tag_unit("", tag, self.report)
+        change = Conversion()
         for text, part in stated if self.options.units == "file" else []:
             unit = text or block.unit or found.unit
             change = to_tag_unit(unit, tag, self.report)

@@ -62,9 +62,9 @@ def in_order(times: Ticks, values: Vector) -> tuple[np.ndarray | slice, int]:
 
     Of readings with one time the last good one stands, as a historian appends its corrections.
     """
-    if (np.diff(times) > 0).all():
+    if (times[1:] > times[:-1]).all():
         return slice(None), 0
-    if (np.diff(times) < 0).all():
+    if (times[1:] < times[:-1]).all():
         return slice(None, None, -1), 0
     appended = np.arange(len(times)) * (-1 if newest_first(times) else 1)
     order = np.lexsort((appended, ~np.isnan(values), times))

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from modelsvc.plant.model import Vector
 from modelsvc.signals.options import ask
-from modelsvc.signals.reader.table import BULK, END, Column, Rows, cell_text, distinct, parse_cells, shown
+from modelsvc.signals.reader.table import END, Column, Rows, cell_text, distinct, parse_cells, shown
 
 Decimal = Literal["point", "comma"]
 _MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
+BULK = 1_500  # bytes in a column, from which on a call to pandas' parser pays
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 
 

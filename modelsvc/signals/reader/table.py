@@ -17,7 +17,6 @@ from modelsvc.signals import limits
 HEAD_ROWS = 200
 HEADER_ROWS = 60  # how far down a header is looked for
 STRETCH_ROWS = 200
-BULK = 1_500  # characters in a column, from which on a call to pandas' parser pays
 END = "\x1e"
 RESERVED = b"\0\x1e\x1f"  # control characters that no cell may hold
 
@@ -45,16 +44,16 @@ class Table:
 def parse_cells(cells: bytes, **how: str) -> pd.Series:
     """A column through pandas' C parser, which makes no Python object for a cell."""
     plain = {"quoting": csv.QUOTE_NONE, "na_filter": False, "skip_blank_lines": False}
-    return pd.read_csv(io.BytesIO(cells), sep="\x1f", lineterminator=END, names=["cell"], **plain, **how)["cell"]
+    return pd.read_csv(io.BytesIO(cells), sep="\x1f", lineterminator=END, header=None, names=[0], **plain, **how)[0]
 
 
 def distinct(column: Column) -> tuple[Rows, list[str]]:
     """The column's different texts, trimmed, and for each row the position of its text among them."""
     if isinstance(column, str):
-        if len(column) < BULK:
-            column = pd.Series(column.split(END)[:-1], dtype=object)
-        else:
-            column = parse_cells(column.encode(), dtype="category")
+        if len(column) < 1_000_000:  # beyond that, a string for each cell costs more than pandas' sorting of categories
+            codes, texts = pd.factorize(np.array(column.split(END)[:-1], dtype=object))
+            return codes, [text.strip() for text in texts]
+        column = parse_cells(column.encode(), dtype="category")
     codes, cells = pd.factorize(column, use_na_sentinel=False)
     return codes.astype(np.int32), [cell_text(cell).strip() for cell in cells.tolist()]
 
