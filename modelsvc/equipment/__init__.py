@@ -4,15 +4,33 @@ from typing import Annotated
 
 from pydantic import Field
 
+from modelsvc.equipment.absorber import Absorber
+from modelsvc.equipment.boiler import Boiler
 from modelsvc.equipment.compressor import Compressor
+from modelsvc.equipment.conversion_reactor import ConversionReactor
 from modelsvc.equipment.exchanger import Exchanger
 from modelsvc.equipment.flash import Flash
+from modelsvc.equipment.gas_cooler import GasCooler
 from modelsvc.equipment.heater import Heater
 from modelsvc.equipment.mixer import Mixer
 from modelsvc.equipment.node import Node
 from modelsvc.equipment.reactor import Reactor
 from modelsvc.equipment.splitter import Splitter
+from modelsvc.equipment.turbine import Turbine
 
 AnyEquipment = Annotated[
-    Compressor | Exchanger | Flash | Heater | Mixer | Node | Reactor | Splitter, Field(discriminator="type")
+    Absorber
+    | Boiler
+    | Compressor
+    | ConversionReactor
+    | Exchanger
+    | Flash
+    | GasCooler
+    | Heater
+    | Mixer
+    | Node
+    | Reactor
+    | Splitter
+    | Turbine,
+    Field(discriminator="type"),
 ]

@@ -5,27 +5,27 @@ from collections.abc import Mapping
 
 from pydantic import Field
 
-from modelsvc.algebra.expressions import ExpressionError, Value, parse_expression
+from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.system import Section
 from modelsvc.algebra.units import conversion
 from modelsvc.findings import did_you_mean, refusal
 from modelsvc.thermo.components import Component
+from modelsvc.thermo.formulas import evaluate_in_turn
 from modelsvc.thermo.streams import Stream
 
 MASS_TOLERANCE = 1e-3  # allows for rounded molar masses
 _TERM = re.compile(r"(?:(\d{1,6}(?:\.\d+)?)(?:/([1-9]\d{0,5}))?(?:\s*\*\s*|\s*))?(\S.*)")
 
 
-class Reaction(Section):
+class Stoichiometry(Section):
     equation: str  # such as N + 7/3 H -> 7/3 G
-    rate: str
 
     def coefficients(self, components: Mapping[str, Component]) -> dict[str, float]:
-        """Moles formed for each mole of reaction, checked to conserve mass."""
+        """Moles formed for each mole of reaction, in the order written, checked to conserve mass."""
         sides = re.split(r"<=>|<->|->|=", self.equation)
         if len(sides) != 2:
             raise refusal("reaction", "must have one -> or = between reactants and products.")
-        formed = dict.fromkeys(components, 0.0)
+        formed: dict[str, float] = {}
         masses = [0.0, 0.0]
         for side, text in enumerate(sides):
             for term in map(str.strip, text.split("+")):
@@ -36,12 +36,16 @@ class Reaction(Section):
                         "reaction", f'has "{name}", which is not a component.', did_you_mean(name, components)
                     )
                 moles = float(top or 1) / float(bottom or 1)
-                formed[name] += moles if side else -moles
+                formed[name] = formed.get(name, 0.0) + (moles if side else -moles)
                 masses[side] += moles * (components[name].molar_mass or 0.0)
         if abs(masses[0] - masses[1]) > MASS_TOLERANCE * masses[0]:
             message = f"does not conserve mass: {masses[0]:.5g} kg react and {masses[1]:.5g} kg form."
             raise refusal("reaction-mass", message, "Correct the coefficients or the molar masses.")
         return formed
+
+
+class Reaction(Stoichiometry):
+    rate: str
 
 
 class Kinetics(Section):
@@ -58,22 +62,9 @@ class Kinetics(Section):
         scope = {"T": state.T, "P": pressure}
         for name, fraction in state.x.items():
             scope[f"x.{name}"], scope[f"p.{name}"] = fraction, fraction * pressure
-
-        def lookup(name: str) -> Value:
-            if name not in scope:
-                raise ExpressionError(f"uses {name}, which is not known in a rate law.", did_you_mean(name, scope))
-            return scope[name]
-
-        def evaluate(name: str, text: str) -> Value:
-            try:
-                return parse_expression(text).evaluate(lookup)
-            except ExpressionError as error:
-                raise ExpressionError(f'has a fault: "{name}" {error}', error.next_step) from None
-
-        for name, text in self.let.items():
-            scope[name] = evaluate(name, text)
+        laws = {name: reaction.rate for name, reaction in self.reactions.items()}
         factor = conversion(self.rate_unit, "kmol/(s kg)").factor
-        return {name: factor * evaluate(name, reaction.rate) for name, reaction in self.reactions.items()}
+        return {name: factor * rate for name, rate in evaluate_in_turn(scope, self.let, laws, "a rate law").items()}
 
     def formation(self, state: Stream) -> dict[str, Value]:
         """Each component's net rate of formation, kmol/(s kg)."""

@@ -10,11 +10,12 @@ from pydantic import Field
 from modelsvc.algebra.system import Positive
 from modelsvc.equipment.balances import pass_through
 from modelsvc.equipment.base import OnePassage, Parameter, Site, Values
-from modelsvc.findings import did_you_mean, refusal
+from modelsvc.equipment.species import ChangesComponents
+from modelsvc.findings import did_you_mean, listing, refusal
 from modelsvc.thermo.streams import Stream, declare_stream
 
 
-class Reactor(OnePassage):
+class Reactor(OnePassage, ChangesComponents):
     type: Literal["reactor"]
     kinetics: str
     catalyst: Positive  # kg
@@ -29,6 +30,10 @@ class Reactor(OnePassage):
             hint = did_you_mean(self.kinetics, site.kinetics)
             raise refusal("kinetics", f'uses kinetics "{self.kinetics}", which the plant lacks.', hint)
         inlet, outlet = site.connected([*self.inlets, *self.outlets], "vapor", "liquid")
+        if lost := [name for name in inlet.x if name not in outlet.x]:
+            message = f"sends {listing(lost)} to {outlet.name}, which does not carry it."
+            raise refusal("stream-components", message, "Add it to that stream's components.")
+        inlet = _widened(inlet, outlet)
         activity = site.variable("activity", "", "catalyst activity", self.activity, min=0, typical=1)
         for number, name in enumerate(self._tank_outlets(site), start=1):
             last = number == self.tanks
@@ -43,7 +48,7 @@ class Reactor(OnePassage):
         return [*(site.name_of(f"tank{number}") for number in range(1, self.tanks)), *self.outlets]
 
     def guess(self, site: Site, values: Values) -> None:
-        inlet = site.streams[self.inlets[0]].at(values)
+        inlet = _widened(site.streams[self.inlets[0]].at(values), site.streams[self.outlets[0]])
         catalyst = values.setdefault(site.name_of("activity"), 1.0) * self.catalyst / self.tanks
         balances = self._tank_balances(site, site.streams[self.outlets[0]])
         state = np.array([*(inlet.F * fraction for fraction in inlet.x.values()), inlet.T])
@@ -69,6 +74,11 @@ class Reactor(OnePassage):
         residuals = ca.vertcat(entering[:-1] - leaving[:-1] + catalyst * formed, energy)
         inputs = [leaving, entering, pressure, catalyst]
         return ca.Function("tank", inputs, [residuals, ca.jacobian(residuals, leaving)])
+
+
+def _widened(inlet: Stream, outlet: Stream) -> Stream:
+    """The inlet, with none of each component that only the outlet carries."""
+    return replace(inlet, x={name: inlet.x.get(name, 0.0) for name in outlet.x})
 
 
 def _settle(balances: ca.Function, entering: np.ndarray, pressure: float, catalyst: float) -> np.ndarray:

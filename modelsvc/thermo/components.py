@@ -5,6 +5,7 @@ from pydantic import Field, field_validator
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.system import Number, Positive, Section
+from modelsvc.findings import refusal
 
 GAS_CONSTANT = 8.314462618  # kJ/(kmol K)
 REFERENCE_TEMPERATURE = 298.15  # K
@@ -43,6 +44,10 @@ class Component(Section):
 
     def vapor_entropy(self, temperature: Value, pressure: Value) -> Value:
         """kJ/(kmol K), up to a constant."""
+        if not self.vapor_heat_capacity:
+            raise refusal(
+                "missing-property", "needs an entropy, so each of its components needs a vapor_heat_capacity."
+            )
         first, *rest = self.vapor_heat_capacity
         integral = [0.0, *(term / power for power, term in enumerate(rest, start=1))]
         return first * ca.log(temperature) + polynomial(integral, temperature / 1000) - GAS_CONSTANT * ca.log(pressure)

@@ -10,8 +10,9 @@ from pydantic import Field, model_validator
 from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.system import Equation, Number, Section, System, Variable
 from modelsvc.algebra.units import conversion
-from modelsvc.findings import listing, refusal
+from modelsvc.findings import did_you_mean, listing, refusal
 from modelsvc.thermo.components import GAS_CONSTANT, Component, polynomial
+from modelsvc.thermo.correlation import EnthalpyCorrelation
 
 _NEEDED = {
     "vapor": ("molar_mass", "vapor_heat_capacity"),
@@ -27,6 +28,8 @@ class StreamSpec(Section):
     unit: str | None = None
     temperature_unit: Literal["K", "degC"] = "K"
     heat_capacity: list[Number] = Field([], max_length=8)  # kJ/(kg K), in rising powers of the temperature
+    components: list[str] | None = Field(None, min_length=1)  # those it can carry; blank for all of the plant's
+    enthalpy: EnthalpyCorrelation | None = None  # replaces that of the ideal mixture
 
     @model_validator(mode="before")
     @classmethod
@@ -41,6 +44,10 @@ class StreamSpec(Section):
             raise ValueError("a stream of kind heat, and no other, has a heat_capacity")
         if self.kind in _NEEDED and (self.unit or self.temperature_unit != "K"):
             raise ValueError(f"a {self.kind} stream is in kmol/s, K and bar; give other units on its tags")
+        if self.components and self.kind in ("flow", "heat"):
+            raise ValueError(f"a stream of kind {self.kind} has no components")
+        if self.enthalpy and self.kind not in _NEEDED:
+            raise ValueError("only a vapor or liquid stream has an enthalpy formula")
         return self
 
 
@@ -102,6 +109,9 @@ class Stream:
             integral = [0.0, *(term / (power + 1) for power, term in enumerate(self.spec.heat_capacity))]
             at_freezing = polynomial(integral, 0.0 if self.spec.temperature_unit == "degC" else 273.15)
             return self.flow_in("kg/s") * (polynomial(integral, self.T) - at_freezing)
+        if self.spec.enthalpy:
+            molar_mass = sum(self.x[name] * component.molar_mass for name, component in self.components.items())
+            return self.F * self.spec.enthalpy.molar(self.T, self.P, self.x, molar_mass)
         molar = Component.vapor_enthalpy if self.kind == "vapor" else Component.liquid_enthalpy
         return self.F * sum(self.x[name] * molar(component, self.T) for name, component in self.components.items())
 
@@ -117,6 +127,7 @@ def declare_stream(
         described = f"{spec.description or name}: {description}"
         return system.declare(Variable(f"{name}.{quantity}", unit, described, internal=internal, **bounds))
 
+    components = _carried(spec, components)
     stream = Stream(name, spec, components, None)
     stream = replace(stream, F=declare("F", stream.unit, "flow", min=0))
     if stream.kind == "heat":
@@ -135,6 +146,8 @@ def declare_stream(
     fractions = {each: declare(f"x.{each}", basis, f"fraction of {each}", min=0, typical=1) for each in components}
     stream = replace(stream, x=fractions)
     system.require(Equation("sum of fractions", name), sum(fractions.values()) - 1)
+    if spec.enthalpy:
+        spec.enthalpy.molar(stream.T, stream.P, fractions, 1.0)  # so that a fault in it is reported at the stream
     if stream.has_phase:
         system.offer(Variable(f"{name}.mass_flow", "t/h", f"{name}: mass flow"), stream.mass_flow)
         for each in components:
@@ -143,9 +156,19 @@ def declare_stream(
     return stream
 
 
+def _carried(spec: StreamSpec, components: Mapping[str, Component]) -> Mapping[str, Component]:
+    for name in spec.components or ():
+        if name not in components:
+            raise refusal(
+                "unknown-component", f"carries {name}, which is not a component.", did_you_mean(name, components)
+            )
+    return {name: each for name, each in components.items() if spec.components is None or name in spec.components}
+
+
 def _require_properties(stream: Stream) -> None:
     if not stream.components:
         raise refusal("no-components", f"is of kind {stream.kind}, but the plant has no components.", "Add them.")
+    needed = ("molar_mass",) if stream.spec.enthalpy else _NEEDED.get(stream.kind, ())
     for name, component in stream.components.items():
-        if missing := component.lacks(*_NEEDED.get(stream.kind, ())):
+        if missing := component.lacks(*needed):
             raise refusal("missing-property", f"is {stream.kind}, so component {name} needs {listing(missing)}.")
