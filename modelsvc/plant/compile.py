@@ -11,6 +11,7 @@ from modelsvc.algebra.system import Equation, System, Variable
 from modelsvc.algebra.units import Conversion, UnitError, conversion
 from modelsvc.equipment.base import Site
 from modelsvc.equipment.flowsheet import Flowsheet
+from modelsvc.equipment.species import check_components
 from modelsvc.findings import Finding, InputError, did_you_mean, refusal
 from modelsvc.plant.correlations import check_correlations
 from modelsvc.plant.document import Document, read_document
@@ -137,6 +138,7 @@ class _Compiler:
                         message = f"names {stream_name}, which already {way} {taken[stream_name, way]}."
                         raise refusal("stream-reused", message, "A stream has one source and one destination.")
                     taken[stream_name, way] = name
+                check_components(unit, sites[name])
                 unit.build(sites[name])
         return flowsheet
 
