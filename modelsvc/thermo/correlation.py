@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import casadi as ca
+
 from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.system import Section
 from modelsvc.algebra.units import conversion
@@ -22,7 +24,7 @@ class EnthalpyCorrelation(Section):
         scope = {"T": conversion("K", self.temperature_unit)(kelvin), "P": conversion("bar", self.pressure_unit)(bar)}
         scope |= {f"x.{name}": fraction for name, fraction in fractions.items()}
         enthalpy = evaluate_in_turn(scope, self.let, {"formula": self.formula}, "an enthalpy formula")["formula"]
-        if enthalpy.is_constant():
+        if ca.SX(enthalpy).is_constant():
             enthalpy = float(enthalpy)
         if "mol" in self.unit.casefold():
             return conversion(self.unit, "kJ/kmol")(enthalpy)
