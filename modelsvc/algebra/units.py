@@ -24,7 +24,7 @@ class Conversion:
     offset: float = 0.0
 
     def __call__(self, value: Any) -> Any:
-        return value * self.factor + self.offset
+        return value if (self.factor, self.offset) == (1, 0) else value * self.factor + self.offset
 
     def back(self, value: Any) -> Any:
         return (value - self.offset) / self.factor

@@ -48,7 +48,7 @@ def marginal_costs(problem: Problem, point: Vector, first: int) -> tuple[Vector,
     ambiguous = np.flatnonzero(projector.dependent_rows()[: len(active)] & (active >= first))
     if len(ambiguous):
         consistent = jacobian.T @ multipliers
-        for k in ambiguous:
+        for k in ambiguous.tolist():
             multipliers[k], one_sided[k] = _easing(jacobian, consistent, signs, k, multipliers[k])
     multipliers[multipliers * signs < 0] = 0.0
     costs, kinked = np.zeros(len(sizes)), np.zeros(len(sizes), dtype=bool)

@@ -10,6 +10,7 @@ from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.problem import Problem
 
 GIVE_UP = 0.005  # the most of the gain that a shorter move may cost
+_OF_TURNOVER = 2e-5  # and the most of the sum of revenues and costs
 _FLAT = 0.25  # the share of its move that a setpoint must give up, under its charge, to count as flat
 
 
@@ -25,7 +26,8 @@ def shorter_move(
     moving = np.isfinite(steps) & np.isfinite(current)
     current = np.where(moving, current, best)
     moves = np.maximum(np.abs(best - current), steps)
-    budget = max(GIVE_UP * abs(gain) / problem.objective_scale, 1e-5)
+    turnover = np.abs(problem.program.evaluate(best, problem.parameters)[1] * best).sum()
+    budget = max(min(GIVE_UP * abs(gain), _OF_TURNOVER * turnover) / problem.objective_scale, 1e-5)
 
     def charged(which: np.ndarray) -> Problem | None:
         pull = np.where(which, budget / which.sum() * (problem.scale / moves) ** 2, problem.pull)

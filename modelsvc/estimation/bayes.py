@@ -14,17 +14,18 @@ _STRAIN = 9.0  # the chi-square that bounds may add before they count as evidenc
 
 
 def bayes(fitter: Fitter, settings: Settings) -> Verdict:
-    verdict = _stable_set(fitter, settings, np.zeros(len(fitter.layout.names), dtype=bool), fitter.robust_start())
+    barred = np.zeros(len(fitter.layout.names), dtype=bool)
+    verdict = _stable_set(fitter, settings, barred, fitter.robust_start())
     for _ in range(_ROUNDS):
-        barred = _against_bounds(fitter, settings, verdict.fit)
-        if barred is None or not barred.aside.any():
+        more = _against_bounds(fitter, settings, verdict.fit)
+        if more is None or not more.aside.any():
             break
-        before, verdict = verdict, _stable_set(fitter, settings, verdict.flagged | barred.aside, verdict.fit.point)
-        probability = np.fmax(
-            np.fmax(np.asarray(verdict.probability), barred.probability),
-            np.where(before.flagged, before.probability, np.nan),
-        )
-        verdict = Verdict(verdict.fit, verdict.flagged, probability, before.rivals | barred.rivals | verdict.rivals)
+        # What is barred is not weighed again, so it keeps the probability that it has now.
+        kept = np.fmax(more.probability, np.where(verdict.flagged, np.asarray(verdict.probability), np.nan))
+        rivals = verdict.rivals | more.rivals
+        verdict = _stable_set(fitter, settings, verdict.flagged | more.aside, verdict.fit.point)
+        probability = np.fmax(kept, np.asarray(verdict.probability))
+        verdict = Verdict(verdict.fit, verdict.flagged, probability, rivals | verdict.rivals)
     return verdict
 
 

@@ -107,16 +107,17 @@ def _reported(fitter: Fitter, fit: Fit, solver: str | None) -> tuple[Vector, str
     if not solution.solved:
         raise Unsolved(not_confirmed(solution))
     # An interior-point method only nears a bound that the search landed on.
-    on_bound = (fit.point == problem.lower) | (fit.point == problem.upper)
-    on_bound &= np.abs(solution.point - fit.point) < 1e-4 * problem.scale
-    return np.where(on_bound, fit.point, solution.point), solution.solver
+    point = solution.point
+    for bound in (problem.lower, problem.upper):
+        landed = (np.abs(fit.point - bound) < 1e-7 * problem.scale) & (np.abs(point - bound) < 1e-3 * problem.scale)
+        point = np.where(landed, bound, point)
+    return point, solution.solver
 
 
 def _chi_square(fitter: Fitter, verdict: Verdict, whole: Uncertainty) -> float:
     if not verdict.flagged.any() and verdict.fit.loss == LEAST_SQUARES:
         return fitter.cost(verdict.fit)
     try:
-        fit = fitter.fit(fitter.targets, verdict.fit.point, tolerance=1e-2)
+        return fitter.cost(fitter.fit_from(whole.linear))
     except NoFit:  # a reading so wild that no fit can take it in
         return whole.linear.chi_square
-    return fit.linear.chi_square if fit.linear else fitter.cost(fit)

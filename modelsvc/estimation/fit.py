@@ -16,12 +16,13 @@ from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.derivatives import equations_of
 from modelsvc.solvers.linearised import Linearised, Targets
-from modelsvc.solvers.newton import descend
+from modelsvc.solvers.newton import descend, refined
 from modelsvc.solvers.problem import Problem, Program
 from modelsvc.solvers.settle import DRIFT, nearest_miss
 from modelsvc.solvers.starts import typical_sizes
 
 LEAST_SQUARES = Loss()
+_CONVERGED = 1e-5  # sigmas
 
 
 class NoFit(Exception):
@@ -52,14 +53,22 @@ class Fitter:
         self.typical = typical_sizes(plant, self.start)
         np.maximum.at(self.typical, layout.columns[targets.active], targets.sigma[targets.active])
 
-    def fit(self, targets: Targets, start: Vector | None = None, tolerance: float = 1e-6) -> Fit:
+    def fit(self, targets: Targets, start: Vector | None = None) -> Fit:
         """Least squares. Raises NoFit."""
         first = self.start if start is None else start
-        if linear := self._descend(targets, first, tolerance):
+        if linear := self._descend(targets, first, _CONVERGED):
             return Fit(targets, LEAST_SQUARES, linear.point, "newton", linear)
         point = self._persist(targets, LEAST_SQUARES, first)
-        linear = self._descend(targets, point, tolerance)  # lands exactly on bounds, which IPOPT only nears
+        linear = self._descend(targets, point, _CONVERGED)  # lands exactly on bounds, which IPOPT only nears
         return Fit(targets, LEAST_SQUARES, linear.point if linear else point, ipopt.NAME, linear)
+
+    def fit_from(self, linear: Linearised) -> Fit:
+        """Least squares on the targets of `linear`, with its factors if they reach that far."""
+        step, converged = refined(linear, 1e-7)
+        point = linear.point + step * linear.scale
+        if converged and ((self.layout.lower <= point) & (point <= self.layout.upper)).all():
+            return Fit(linear.targets, LEAST_SQUARES, point, "newton")
+        return self.fit(linear.targets, linear.point)
 
     def fit_robustly(self, loss: Loss, start: Vector) -> Fit:
         """The local minimum of `loss` below `start`."""
@@ -81,7 +90,7 @@ class Fitter:
         """Somewhere to linearise that gross errors have not dragged far. Fair's loss is convex and so needs no luck."""
         if self.layout.structure.is_linear:
             return self.start
-        point = self.reweigh(Fair(), self.start, 0.3)
+        point = self.reweigh(Fair(), self.start, 1.0)
         return self._persist(self.targets, Fair(), point) if point is self.start else point
 
     def linearise(self, targets: Targets, at: Fit | Vector, also_held: np.ndarray | None = None) -> Linearised:

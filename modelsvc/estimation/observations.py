@@ -70,6 +70,10 @@ class Layout:
     def power_of_correlation(self, active: np.ndarray, power: float) -> sparse.csc_array:
         """A symmetric power of the correlation matrix of the `active` readings. Its pattern is always the same."""
         alone = np.ones(len(active), dtype=bool)
+        if not self.groups:
+            return sparse.csc_array(
+                (alone * 1.0, np.arange(len(active)), np.arange(len(active) + 1)), shape=(len(active),) * 2
+            )
         rows, columns, values = [], [], []
         for group in self.groups:
             members, count = group.members, len(group.members)

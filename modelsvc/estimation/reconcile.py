@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from modelsvc.signals.measurements import Measurements
 from modelsvc.solvers.choice import SOLVERS, require_known
 from modelsvc.solvers.deadline import Deadline
 
-Data = str | Path | pd.DataFrame | Mapping[str, float] | Measurements
+Data: TypeAlias = str | Path | pd.DataFrame | Mapping[str, float] | Measurements
 BULK = 10  # with more sets than this and no solver named, IPOPT runs instead of GEKKO
 
 

@@ -79,7 +79,7 @@ def known(estimate: Estimate) -> tuple[Vector, Vector]:
 
 
 def _optional(numbers: np.ndarray) -> list[float | None]:
-    return np.where(np.isfinite(numbers), numbers, np.array(None)).tolist()  # type: ignore[no-any-return]
+    return np.where(np.isfinite(numbers), numbers, np.array(None)).tolist()
 
 
 def _confounded(estimate: Estimate) -> dict[int, tuple[str, ...]]:

@@ -47,7 +47,11 @@ def log_odds(
     """The log odds of a bias on each reading, given the others as they stand, and the pivot `a` that goes with it."""
     variance = np.maximum(variance, 0.0)
     best, pivot = np.full(misfit.shape, -np.inf), variance
+    # A larger size can only win where the estimated bias, misfit/variance, is several times the usual.
+    estimate = (np.abs(misfit) / (variance + 1e-300))[misfit**2 > 4 * variance].max(initial=0)
     for size, share in zip(_SIZES, _LOG_SHARES, strict=True):
+        if size > 1 and estimate < 3:
+            break
         trial = variance + size**-2
         odds = share + misfit**2 / (2 * trial) - 0.5 * np.log(size**2 * trial)
         best, pivot = np.maximum(odds, best), np.where(odds > best, trial, pivot)
@@ -58,24 +62,34 @@ def log_odds(
 
 def explain(evidence: Evidence) -> Explanation:
     sets, scores = _enumerate(evidence)
+    sets, scores = (each[scores > scores.max() - 2 * _NEGLIGIBLE] for each in (sets, scores))
     weights = np.exp(scores - scores.max())
     weights /= weights.sum()
     count = len(evidence.misfit)
-    members = (sets[:, None] >> np.arange(count)) & 1 == 1
+    members = np.unpackbits(sets.astype("<u8")[:, None].view(np.uint8), axis=1, count=count, bitorder="little") == 1
     probability = np.minimum(weights @ members, 1.0)
 
     def likely(group: list[int]) -> bool:
         return bool(weights[members[:, group].any(axis=1)].sum() > 0.5)
 
-    # Rounding lets the first name win a tie, whatever order the arithmetic took.
-    best = np.flatnonzero(members[np.lexsort((sets, -scores.round(5)))[0]]).tolist()
+    # The first name wins a tie, whatever order the arithmetic took.
+    best = np.flatnonzero(
+        members[np.where(scores > scores.max() - 1e-5, sets, np.iinfo(np.int64).max).argmin()]
+    ).tolist()
     rivals = {i: _rivals(evidence, i, [j for j in best if j != i]) for i in best}
+    for i in best:  # a competing explanation may need several other faults at once
+        if (acquitted := weights[~members[:, i]].sum()) > math.exp(_RIVAL_ODDS):
+            instead = weights[~members[:, i]] @ members[~members[:, i]] / acquitted
+            needed = np.flatnonzero((instead > 0.5) & (instead > probability + 0.2)).tolist()
+            rivals[i] = sorted({*rivals[i], *needed} - set(best))
     rivals = {i: others for i, others in rivals.items() if likely([i, *others])}
     # A group can be likely although no member of it is in the best set.
     for i in np.argsort(-probability.round(5), kind="stable").tolist():
         if probability[i] > 0.1 and i not in rivals and not any(i in others for others in rivals.values()):
-            others = _rivals(evidence, i, list(rivals))
-            if likely([i, *(j for j in others if not any(j in taken for taken in rivals.values()))]):
+            others, left = _rivals(evidence, i, list(rivals)), given(evidence, list(rivals))
+            odds = log_odds(left.misfit, left.covariance.diagonal(), left.prior_odds, left.positive)[0][i]
+            unclaimed = [j for j in others if not any(j in taken for taken in rivals.values())]
+            if odds > _RIVAL_ODDS and likely([i, *unclaimed]):
                 rivals[i] = others
     return Explanation(probability, sorted(rivals), rivals)
 
@@ -120,6 +134,8 @@ def _enumerate(evidence: Evidence) -> tuple[np.ndarray, Vector]:
         if fading >= 2 and weights[order[0]] < best - _NEGLIGIBLE:
             break
         kept = order[:_BEAM]
+        if fading:  # past the best size, a set that counts for nothing has no extensions that do
+            kept = kept[: max(10, np.count_nonzero(weights[kept] > best - _NEGLIGIBLE))]
         parents, added, sets, scores = parents[kept], added[kept], larger[kept], weights[kept]
         earlier, root = updates[parents], np.sqrt(pivots[parents, added])[:, None]
         overlap = np.einsum("bk,bkn->bn", earlier[np.arange(len(kept)), :, added], earlier)

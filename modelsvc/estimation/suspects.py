@@ -7,15 +7,16 @@ import numpy as np
 from scipy import linalg
 from scipy.special import expit
 
-from modelsvc.estimation.set_search import LARGEST_BLOCK, Evidence, explain, given, log_odds
+from modelsvc.estimation.set_search import LARGEST_BLOCK, Evidence, explain, log_odds
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.plant.model import Vector
 from modelsvc.plant.schema import Settings
 from modelsvc.solvers.deadline import Deadline
 
-_NEIGHBOURHOOD = 24
-_NEIGHBOUR = 0.1  # the least correlation with the suspect
-_WORTH_A_LOOK = math.log(0.1)  # odds
+_NEIGHBOURHOOD = 28
+_NEIGHBOUR = 0.03  # the least correlation with the suspect
+_CLOSE = 0.15
+_SUGGESTIVE, _WORTH_A_LOOK = math.log(0.02), math.log(0.1)  # odds
 
 
 @dataclass(frozen=True)
@@ -73,32 +74,31 @@ class _Search:
         doubtful = np.flatnonzero(odds > _WORTH_A_LOOK)
         rivals: dict[int, list[int]] = {}
         biases, remaining = self._biases(pivots)
-        for seed in dict.fromkeys([*pivots, *doubtful[np.argsort(-odds[doubtful])].tolist()]):
-            if closeness[seed] > 0.7:
+        waiting = [*pivots, *doubtful[np.argsort(-odds[doubtful])].tolist()]
+        for seed in waiting:
+            if closeness[seed] > (1.5 if seed in pivots else 0.7):
                 continue
             deadline.check()
             correlation = np.abs(self.column(seed)) / np.sqrt(self.variance * self.variance[seed])
             correlation[seed] = 2
+            # A weak neighbour matters only if there is some evidence against it too.
+            correlation *= (correlation > _CLOSE) | (odds > _SUGGESTIVE)
             near = np.argpartition(-correlation, _NEIGHBOURHOOD)[:_NEIGHBOURHOOD]
-            near = np.sort(near[correlation[near] > _NEIGHBOUR])
-            misfit = remaining + sum(self.column(i) * biases[i] for i in near.tolist() if i in biases)
-            settled = np.isin(near, list(rivals))
-            left = given(self.evidence(near, misfit), np.flatnonzero(settled).tolist())
-            block, rest = near[~settled], np.ix_(~settled, ~settled)
-            if not len(block):
-                continue
-            found = explain(
-                Evidence(left.misfit[~settled], left.covariance[rest], self.prior_odds, self.positive[block])
-            )
+            near = near[correlation[near] > _NEIGHBOUR].tolist()
+            # A fault that is settled is weighed again with its rivals, but is not decided again.
+            settled = {j for i in near if i in rivals for j in (i, *rivals[i][:5])}
+            block = np.array(sorted({*near, *sorted(settled)[:_NEIGHBOURHOOD]}))
+            misfit = remaining + sum(self.column(i) * biases[i] for i in block.tolist() if i in biases)
+            found = explain(self.evidence(block, misfit))
             closer = correlation[block] > closeness[block]
             probability[block[closer]], closeness[block[closer]] = found.probability[closer], correlation[block[closer]]
-            chosen = block[found.chosen].tolist()
-            rivals |= {int(block[i]): block[j].tolist() for i, j in found.rivals.items() if correlation[block[i]] > 0.7}
-            if set(chosen) != pivots.keys() & set(block.tolist()):
-                pivots = {i: prior for i, prior in pivots.items() if i not in block} | {
-                    i: pivots.get(i, 1.0) for i in chosen
-                }
+            chosen = {int(block[i]): block[j].tolist() for i, j in found.rivals.items() if block[i] not in settled}
+            rivals |= {i: others for i, others in chosen.items() if i == seed or seed in others}
+            reopened = set(block.tolist()) - settled - (rivals.keys() - chosen.keys())
+            if chosen.keys() != pivots.keys() & reopened:
+                pivots = {i: pivots.get(i, 1.0) for i in [*(i for i in pivots if i not in reopened), *chosen]}
                 biases, remaining = self._biases(pivots)
+            waiting += [i for i in chosen if i not in rivals]
         return probability, {i: rivals.get(i, []) for i in pivots}
 
     def _greedy(self, deadline: Deadline) -> tuple[dict[int, float], Vector]:

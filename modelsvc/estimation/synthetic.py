@@ -66,8 +66,8 @@ def simulate_readings(
     def by_tag(numbers: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(numbers, index=index, columns=layout.tags)[list(plant.tags)]
 
-    frames = map(by_tag, (truth + biases + noise, truth, biases, sigmas))
-    return SimulatedReadings(*frames, states=pd.DataFrame(states, index=index, columns=list(plant.variables)))
+    true_values = pd.DataFrame(states, index=index, columns=list(plant.variables))
+    return SimulatedReadings(by_tag(truth + biases + noise), by_tag(truth), by_tag(biases), by_tag(sigmas), true_values)
 
 
 def true_states(plant: Plant, cases: pd.DataFrame) -> np.ndarray:

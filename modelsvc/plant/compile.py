@@ -144,7 +144,9 @@ class _Compiler:
 
     def check_kinetics(self) -> None:
         components = self.spec.components
-        state = Stream("", StreamSpec(kind="vapor"), components, 1.0, 300.0, 1.0, dict.fromkeys(components, 0.5))
+        state = Stream(
+            "", StreamSpec.model_validate("vapor"), components, 1.0, 300.0, 1.0, dict.fromkeys(components, 0.5)
+        )
         for name, kinetics in self.spec.kinetics.items():
             for title, reaction in kinetics.reactions.items():
                 with self.at(f'reaction "{title}"', "kinetics", name, "reactions", title):

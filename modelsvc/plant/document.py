@@ -69,7 +69,7 @@ def _decode(content: bytes | str) -> str:
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     mark = error.problem_mark or error.context_mark
-    line = mark.line + 1 if mark else None
+    line = None if mark is None else mark.line + 1
     culprit = text.split("\n")[line - 1 : line] if line else []
     if culprit and "\t" in culprit[0]:
         return refusal("syntax", "This line has a tab.", "Indent with spaces.", line=line)

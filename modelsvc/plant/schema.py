@@ -129,17 +129,23 @@ METHODS: tuple[str, ...] = get_args(Method)
 class Settings(Section):
     """How readings are reconciled: the method and its tuning constants."""
 
-    method: Method = Field("bayes", description="How faulty instruments are found")
+    method: Method = Field(default="bayes", description="How faulty instruments are found")
     estimation: Literal["one-step", "two-step"] = Field(
-        "one-step", description="Estimate parameters with the faults, or after checking against the previous ones"
+        default="one-step",
+        description="Estimate parameters with the faults, or after checking against the previous ones",
     )
-    alpha: float = Field(0.05, gt=0, lt=1, description="Chance that a test raises an alarm on a healthy set")
-    fault_probability: float = Field(0.05, gt=0, lt=0.5, description="bayes: prior chance that a tag is biased")
-    fault_size: float = Field(10, gt=1, le=1000, description="bayes: typical size of a bias, in sigmas")
-    contamination: float = Field(0.5, gt=0, le=0.5, description="contaminated-gaussian: chance p of a gross error")
-    spread: float = Field(10, gt=1, le=1000, description="contaminated-gaussian: size b of one, in sigmas")
+    alpha: float = Field(default=0.05, gt=0, lt=1, description="Chance that a test raises an alarm on a healthy set")
+    fault_probability: float = Field(default=0.05, gt=0, lt=0.5, description="bayes: prior chance that a tag is biased")
+    fault_size: float = Field(default=10, gt=1, le=1000, description="bayes: typical size of a bias, in sigmas")
+    contamination: float = Field(
+        default=0.5, gt=0, le=0.5, description="contaminated-gaussian: chance p of a gross error"
+    )
+    spread: float = Field(default=10, gt=1, le=1000, description="contaminated-gaussian: size b of one, in sigmas")
     width: float | None = Field(
-        None, ge=0.1, le=100, description="cauchy, lorentzian, fair: the constant c, in sigmas; blank for the usual one"
+        default=None,
+        ge=0.1,
+        le=100,
+        description="cauchy, lorentzian, fair: the constant c, in sigmas; blank for the usual one",
     )
 
 

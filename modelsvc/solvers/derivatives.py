@@ -23,9 +23,9 @@ class Derivatives:
         self._point, self._values, self._slopes = (np.zeros(n) for n in (self.shape[1], self.shape[0], len(indices)))
         self._function = ca.Function("rows", [unknowns], [ca.densify(rows), self._jacobian])
         self._buffer, self._evaluate = self._function.buffer()
-        self._buffer.set_arg(0, memoryview(self._point))
-        self._buffer.set_res(0, memoryview(self._values))
-        self._buffer.set_res(1, memoryview(self._slopes))
+        self._buffer.set_arg(0, self._point.data)
+        self._buffer.set_res(0, self._values.data)
+        self._buffer.set_res(1, self._slopes.data)
 
     def __call__(self, point: Vector) -> tuple[Vector, Vector]:
         """The rows' values, and the Jacobian's entries at (`rows`, `columns`)."""

@@ -61,7 +61,12 @@ class _Solvers:
 
     def get(self, nearby: bool) -> ca.Function:
         if nearby not in self.built:
-            options = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
+            options: dict[str, Any] = {
+                "print_time": False,
+                "show_eval_warnings": False,
+                "calc_lam_p": False,
+                "no_nlp_grad": True,
+            }
             options |= {"iteration_callback": self.clock, "ipopt": _OPTIONS | (_FROM_NEARBY if nearby else {})}
             for other in self.built.values():  # the derivatives are the costly part
                 options |= {name: other.get_function(f"nlp_{name}") for name in ("grad_f", "jac_g")}

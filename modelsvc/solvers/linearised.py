@@ -14,10 +14,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import SuperLU
 
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.derivatives import equations_of
+from modelsvc.solvers.rank import factorise
 
 DAMPING = 1e-8  # e: as if each variable were known beforehand to 10,000 times its size
 _SLACK = 1e-16  # d
@@ -77,7 +78,8 @@ class Linearised:
         self._correlation = pairs.data * linked * np.where((targets.exact & targets.active)[pairs.row], _EXACT, 1.0)
         self._movable = np.concatenate([self.target_slopes * ~held[columns], self.slopes * ~held[equations.columns]])
         self.factors = self._factorise(DAMPING, _SLACK)
-        self.step, self.weighted_misfit, self.multipliers = self.solve_at(point, self.residuals)
+        self.answer = self.factors.solve(np.concatenate([self.misfit(point), np.zeros(len(point)), -self.residuals]))
+        self.step, self.weighted_misfit = self.answer[structure.variables], self.answer[structure.targets]
 
     def undamped(self) -> SuperLU:
         """The factors without e and d, for a problem known to need neither."""
@@ -85,17 +87,12 @@ class Linearised:
 
     def _factorise(self, damping: float, slack: float) -> SuperLU:
         diagonal = np.concatenate([np.where(self.held, -1.0, -damping), np.full(len(self.residuals), slack)])
-        return splu(self.structure.assemble(self._correlation, self._movable, diagonal))
+        return factorise(self.structure.assemble(self._correlation, self._movable, diagonal))
 
     def misfit(self, point: Vector) -> Vector:
         """Target less value, in sigmas."""
         targets = self.targets
         return np.where(targets.active, (targets.value - point[self.structure.columns]) / targets.sigma, 0.0)
-
-    def solve_at(self, point: Vector, residuals: Vector) -> tuple[Vector, Vector, Vector]:
-        structure = self.structure
-        answer = self.factors.solve(np.concatenate([self.misfit(point), np.zeros(len(point)), -residuals]))
-        return answer[structure.variables], answer[structure.targets], answer[structure.multipliers]
 
     def respond(self, misfits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each column of target misfits: the weighted misfit that remains, and how the variables move."""
@@ -118,6 +115,21 @@ class Linearised:
 
     def pull(self) -> Vector:
         """How hard the targets pull each variable upward. Zero, unless it is held."""
-        equations, count = self.structure.equations, len(self.point)
-        by_targets = np.bincount(self.structure.columns, self.target_slopes * self.weighted_misfit, count)
-        return by_targets + np.bincount(equations.columns, self.slopes * self.multipliers[equations.rows], count)
+        return self._pull(self.answer, self.slopes)
+
+    def correction(self, iterate: Vector) -> Vector:
+        """The next change to (w, dz, m), from the true slopes at `point` + dz but with these factors."""
+        structure, equations = self.structure, self.structure.equations
+        point = self.point + iterate[structure.variables] * self.scale
+        values, slopes = equations(point)
+        slopes *= self.scale[equations.columns] / self.row_sizes[equations.rows]
+        unmet = self.misfit(point) - self.correlate(iterate[structure.targets])
+        unbalanced = self._pull(iterate, slopes) * ~self.held
+        return self.factors.solve(np.concatenate([unmet, -unbalanced, -values / self.row_sizes]))
+
+    def _pull(self, iterate: Vector, slopes: Vector) -> np.ndarray:
+        structure, equations, count = self.structure, self.structure.equations, len(self.point)
+        by_targets = np.bincount(structure.columns, self.target_slopes * iterate[structure.targets], count)
+        return by_targets + np.bincount(
+            equations.columns, slopes * iterate[structure.multipliers][equations.rows], count
+        )

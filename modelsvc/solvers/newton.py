@@ -12,7 +12,7 @@ from modelsvc.plant.model import Vector
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.linearised import Linearised, Structure, Targets
 
-_FEASIBLE = 1e-10
+_NEAR = 0.5  # a step, in typical sizes, short enough for the factors to stay useful
 
 
 def descend(
@@ -34,7 +34,7 @@ def descend(
     point = previous = np.clip(start, lower, upper)
     held = lower == upper
     crossings = np.zeros(len(point), dtype=int)
-    feasible = max(_FEASIBLE, tolerance**2)
+    feasible = max(tolerance / 1000, tolerance**2)
     for _ in range(40):
         deadline.check()
         scale = np.maximum(np.abs(point), typical)
@@ -63,13 +63,43 @@ def descend(
                 return linear
             if np.abs(linear.step).max() < 1e-14:
                 return None
-        step = linear.step if structure.is_linear else linear.step / max(1.0, np.abs(linear.step).max())
+        step, exact, longest = linear.step, structure.is_linear, np.abs(linear.step).max()
+        if not exact and longest < _NEAR and not weigh:
+            step, exact = refined(linear, tolerance / 2000)
+        elif not exact:
+            step = step / max(1.0, longest)
         previous, point = point, point + np.where(held, 0.0, step * scale)
         inside = np.clip(point, lower, upper)
         crossed = np.abs(inside - point) > 1e-12 * scale
         crossings = np.where(crossed, crossings + 1, 0)
         # Far from the solution a crossing may be overshoot, and a bound is often where equations turn singular.
-        caught = crossed & (structure.is_linear | (crossings > 2))
+        caught = crossed & (exact | (crossings > 2))
         point = np.where(crossed & ~caught, 0.9 * inside + 0.1 * previous, inside)
         held |= caught
     return None
+
+
+def refined(linear: Linearised, tolerance: float) -> tuple[Vector, bool]:
+    """Carry the step on with the same factors, at a tenth of the cost of new ones, under Anderson's acceleration.
+
+    Also says whether the last correction was within `tolerance`, in typical sizes.
+    """
+    variables = linear.structure.variables
+    iterate, best, smallest = linear.answer, linear.step, np.abs(linear.step).max()
+    mapped: list[Vector] = []
+    changes: list[Vector] = []
+    for _ in range(20):
+        correction = linear.correction(iterate)
+        size = np.abs(correction[variables]).max()
+        if not size < 2 * smallest:
+            break
+        mapped, changes = [*mapped[-4:], iterate + correction], [*changes[-4:], correction[variables]]
+        if size < smallest:
+            best, smallest = mapped[-1][variables], size
+        if size < tolerance:
+            break
+        iterate = mapped[-1]
+        if len(mapped) > 1:
+            weights = np.linalg.lstsq(np.diff(changes, axis=0).T, changes[-1], rcond=1e-10)[0]
+            iterate = iterate - weights @ np.diff(mapped, axis=0)
+    return best, bool(smallest < tolerance)

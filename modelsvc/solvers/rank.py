@@ -2,12 +2,17 @@
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from modelsvc.plant.model import Vector
 
 SINGULAR = 1e-7  # singular values below this count as zero
 _TRACE = 1e-6  # the least share of a null vector that counts as taking part in it
+
+
+def factorise(matrix: sparse.csc_array) -> SuperLU:
+    """Flowsheets are too sparse for supernodes to pay: without them this takes half the time."""
+    return splu(matrix, relax=1, panel_size=1)
 
 
 class Projector:
@@ -20,7 +25,7 @@ class Projector:
         across, diagonal = entries.row + self.columns, np.arange(size)
         values = np.r_[entries.data, entries.data, np.where(diagonal < self.columns, SINGULAR, -SINGULAR)]
         places = np.r_[across, entries.col, diagonal], np.r_[entries.col, across, diagonal]
-        self._solve = splu(sparse.csc_array((values, places), shape=(size, size))).solve if size else np.copy
+        self._solve = factorise(sparse.csc_array((values, places), shape=(size, size))).solve if size else np.copy
 
     def multipliers(self, gradient: Vector) -> Vector:
         """The least-squares solution of J' m = gradient, of least norm."""

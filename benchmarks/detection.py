@@ -1,0 +1,73 @@
+"""How well each method finds gross errors, on simulated readings with known faults."""
+
+import numpy as np
+
+from benchmarks.scoring import checkable, score
+from benchmarks.studies import print_table, share, steam_network, varied_reformer
+from modelsvc import Plant, Reconciliations, SimulatedReadings, load_plant, reconcile, simulate_readings
+from modelsvc.plant.schema import METHODS
+
+
+def every_method(name: str, plant: Plant, simulated: dict[int, SimulatedReadings]) -> None:
+    rows = []
+    for method in METHODS:
+        for faults, case in simulated.items():
+            found = score(reconcile(plant, case.readings, method=method, solver="newton"), case)
+            shares = map(share, (found.found, found.gross_removed, found.random_removed, found.solved))
+            rows.append((method, faults, next(shares), f"{found.false_flags:.2f}", *shares))
+    header = ("method", "errors", "found", "false flags a set", "gross error removed", "random error removed", "solved")
+    print_table(f"{name}: errors of 3 to 30 sigma on any tag, {len(case.readings)} sets a row", header, rows)
+
+
+def coverage(results: Reconciliations, simulated: SimulatedReadings) -> float:
+    """How often the 95% interval of a variable that is not fixed holds its true value."""
+    errors, sigmas = (results.values - simulated.states).abs().to_numpy(), results.sigmas.to_numpy()
+    estimated = sigmas > 1e-9 * simulated.states.abs().to_numpy()
+    return float((errors <= 1.96 * sigmas)[estimated].mean())
+
+
+def default_method(steam: Plant, reformer: Plant, sets: int) -> None:
+    def bayes(plant: Plant, case: SimulatedReadings) -> Reconciliations:
+        return reconcile(plant, case.readings, solver="newton")
+
+    clean = simulate_readings(steam, 2 * sets, seed=1)
+    faulty = simulate_readings(steam, 2 * sets, seed=2, faults=3, size=(5, 20), among=checkable(steam, clean.truth))
+    on_clean, on_faulty = bayes(steam, clean), bayes(steam, faulty)
+    sure = np.array([[(tag.probability or 0) > 0.9 for tag in result.tags.values()] for result in on_faulty])
+    found = score(on_faulty, faulty)
+
+    operation = varied_reformer(reformer, sets, seed=3)
+    running = simulate_readings(reformer, seed=4, operation=operation)
+    on_running = bayes(reformer, running)
+    troubled = simulate_readings(reformer, seed=5, operation=operation, faults=3, size=(3, 30))
+    solved = reconcile(reformer, troubled.readings, solver="ipopt").summary["solved"].mean()
+    rows = [
+        ("steam, three errors of 5 to 20 sigma on checkable tags: found", "at least 90%", share(found.found)),
+        ("the same: false flags a set", "at most 0.2", f"{found.false_flags:.3f}"),
+        (
+            "the same: truly biased, of tags above 0.9",
+            "at least 90%",
+            share((faulty.biases.to_numpy() != 0)[sure].mean()),
+        ),
+        ("steam, clean sets with a flag", "at most 5%", share(score(on_clean, clean).sets_flagged)),
+        ("reformer, clean sets with a flag", "at most 5%", share(score(on_running, running).sets_flagged)),
+        ("steam, 95% intervals that hold the truth", "93 to 97%", share(coverage(on_clean, clean))),
+        ("reformer, 95% intervals that hold the truth", "93 to 97%", share(coverage(on_running, running))),
+        ("reformer, sets solved by IPOPT, with three errors of 3 to 30 sigma", "at least 99.5%", share(solved)),
+    ]
+    print_table(
+        f"The default method: {2 * sets} steam sets and {sets} reformer sets a row", ("", "target", "measured"), rows
+    )
+
+
+def main(scale: float = 1.0) -> None:
+    steam, reformer = steam_network(), load_plant("reformer")
+    default_method(steam, reformer, round(1000 * scale))
+    options = {faults: {"seed": 10 + faults, "faults": faults, "size": (3, 30)} for faults in (0, 1, 3, 5)}
+    every_method(
+        "Steam network", steam, {n: simulate_readings(steam, round(300 * scale), **o) for n, o in options.items()}
+    )
+    operation = varied_reformer(reformer, round(50 * scale), seed=6)
+    every_method(
+        "Reformer", reformer, {n: simulate_readings(reformer, operation=operation, **o) for n, o in options.items()}
+    )

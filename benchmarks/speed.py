@@ -1,0 +1,140 @@
+"""Speed, each figure a ratio to a baseline in the same run."""
+
+import multiprocessing
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.plain_gekko import PlainScript
+from benchmarks.studies import print_table, seconds, steam_network, varied_reformer
+from modelsvc import Measurements, load_plant, parse_plant, reconcile, simulate_readings
+from modelsvc.solvers.derivatives import equations_of
+
+Row = tuple[str, str, str, str]
+
+
+def reformer(sets: int) -> list[Row]:
+    plant = load_plant("reformer")
+    readings = simulate_readings(plant, operation=varied_reformer(plant, sets, seed=7), faults=1, seed=7).readings
+    script, spent = PlainScript(plant), dict.fromkeys(("plain", "gekko", "ipopt", "newton"), 0.0)
+    for solver in ("gekko", "ipopt"):  # a worker compiles a plant once
+        reconcile(plant, readings[:1], solver=solver)
+    # In turns, so that a change in the machine's load falls on both sides.
+    turns = [readings[first : first + 10] for first in range(0, sets, 10)]
+    for turn in turns:
+        spent["plain"] += seconds(lambda turn=turn: script.robust_fit(dict(turn.iloc[0])))
+        spent["gekko"] += seconds(lambda turn=turn: reconcile(plant, turn[:1], solver="gekko"))
+        for solver in ("ipopt", "newton"):
+            spent[solver] += seconds(lambda turn=turn, s=solver: reconcile(plant, turn, solver=s)) / len(turn)
+    plain, gekko, ipopt, newton = (total / len(turns) for total in spent.values())
+    history = "reformer history with all diagnostics, {}, against a plain GEKKO fit"
+    return [
+        (
+            history.format("`newton`"),
+            "15 times faster",
+            f"{plain / newton:.1f} times faster",
+            f"{newton:.3f} s and {plain:.2f} s a set",
+        ),
+        (history.format("`ipopt`"), "15 times faster", f"{plain / ipopt:.1f} times faster", f"{ipopt:.3f} s a set"),
+        (
+            "one reformer run with `gekko`, against the same",
+            "at most twice the time",
+            f"{gekko / plain:.2f} times the time",
+            f"{gekko:.2f} s",
+        ),
+    ]
+
+
+def steam_year() -> list[Row]:
+    title = "steam network, 8,760 sets by least squares, `newton`, against NeqSim"
+    try:
+        from neqsim import jneqsim
+    except Exception as error:  # not installed, or no Java
+        return [
+            (title, "5 times faster", "not measured", f"needs `pip install neqsim` and Java: {type(error).__name__}")
+        ]
+    plant, library = steam_network(), jneqsim.process.util.reconciliation
+    simulated = simulate_readings(plant, 8760, seed=8)
+    engine, equations = library.DataReconciliationEngine(), equations_of(plant)
+    variables = [library.ReconciliationVariable(name, 1.0, sigma) for name, sigma in simulated.sigmas.iloc[0].items()]
+    for variable in variables:
+        engine.addVariable(variable)
+    for row in equations.matrix(equations(np.ones(len(variables)))[1]).toarray():
+        engine.addConstraint(row.tolist())
+    answers = {}
+
+    def theirs() -> None:
+        rows = []
+        for readings in simulated.readings.to_numpy().tolist():
+            for variable, reading in zip(variables, readings, strict=True):
+                variable.setMeasuredValue(reading)
+            engine.reconcile()
+            rows.append([variable.getReconciledValue() for variable in variables])
+        answers["theirs"] = np.array(rows)
+
+    def ours() -> None:
+        answers["ours"] = reconcile(plant, simulated.readings, method="least-squares", solver="newton").reconciled
+
+    other, own = (min(seconds(work) for _ in range(3)) / 8760 for work in (theirs, ours))
+    np.testing.assert_allclose(answers["ours"], answers["theirs"], rtol=1e-6)
+    return [
+        (title, "5 times faster", f"{other / own:.0f} times faster", f"{own * 1e6:.1f} and {other * 1e6:.0f} µs a set")
+    ]
+
+
+def flow_network(streams: int, seed: int = 9) -> tuple[str, pd.DataFrame]:
+    """A chain of nodes with feeds, products and bypasses of up to 20 nodes. One meter in a hundred is 10 sigma off."""
+    random, nodes = np.random.default_rng(seed), streams * 2 // 5
+    flows = dict.fromkeys(zip(range(-1, nodes), [*range(nodes), -1], strict=True), 50.0)
+    while len(flows) < streams:
+        path = np.unique(np.minimum(random.integers(nodes) + np.cumsum(random.integers(1, 20, 4)), nodes - 1)).tolist()
+        amount = random.uniform(10, 100)
+        for edge in zip([-1, *path], [*path, -1], strict=True):
+            flows[edge] = flows.get(edge, 0.0) + amount
+    ports = [{"in": [], "out": []} for _ in range(nodes + 1)]
+    for k, (source, target) in enumerate(flows):
+        ports[source]["out"].append(f"S{k}")
+        ports[target]["in"].append(f"S{k}")
+    true = np.array(list(flows.values()))
+    lines = ["name: Network", "streams:", *(f"  S{k}: flow" for k in range(len(true))), "equipment:"]
+    lines += [f"  N{k}: {{type: node, in: {each['in']}, out: {each['out']}}}" for k, each in enumerate(ports[:-1])]
+    lines += ["tags:", *(f"  FI{k}: {{variable: S{k}.F, sigma: {0.02 * flow:.4f}}}" for k, flow in enumerate(true))]
+    errors = random.standard_normal(len(true)) + 10 * (np.arange(len(true)) % 100 == 50)
+    return "\n".join(lines), pd.DataFrame([true * (1 + 0.02 * errors)], columns=[f"FI{k}" for k in range(len(true))])
+
+
+def _solve_network(streams: int) -> tuple[float, float]:
+    def solve(size: int) -> float:
+        text, readings = flow_network(size)
+        results = []
+        spent = seconds(lambda: results.extend(reconcile(parse_plant(text), Measurements(readings), solver="ipopt")))
+        assert all(tag.reconciled_sigma and tag.probability is not None for tag in results[0].tags.values())
+        return spent
+
+    solve(100)  # loads the libraries
+    return solve(streams), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+
+
+def large_network() -> list[Row]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        (small, _), (large, megabytes) = pool.map(_solve_network, (1_000, 10_000))
+    title = "10,000 streams from plant file to every sigma and probability, `ipopt`"
+    return [
+        (
+            f"{title}, against 1,000",
+            "at most 20 times the time",
+            f"{large / small:.1f} times the time",
+            f"{large:.1f} s and {small:.2f} s",
+        ),
+        ("the same: peak memory", "under 1 GB", f"{megabytes:.0f} MB", ""),
+    ]
+
+
+def main(scale: float = 1.0) -> None:
+    rows = [*large_network(), *reformer(10 * max(1, round(10 * scale))), *steam_year()]
+    print_table("Speed", ("", "target", "measured", "processor time"), rows)

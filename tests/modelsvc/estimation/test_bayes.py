@@ -1,0 +1,131 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from modelsvc import Settings, load_plant, reconcile
+from modelsvc.estimation import suspects
+from tests.modelsvc.plants import balances, both_solvers, metered, plant, random_network
+
+LINE = ["a = b", "b = c", "c = d"]
+
+
+def bayes(model, readings, solver="ipopt", **settings):
+    return reconcile(model, readings, solver=solver, settings=Settings(**settings))[0]
+
+
+def network(seed, nodes, streams, faults):
+    random = np.random.default_rng(seed)
+    matrix, flows = random_network(random, nodes, streams)
+    names, sigmas = [f"F{j}" for j in range(len(flows))], 0.02 * flows
+    errors = random.standard_normal(len(flows))
+    errors[random.choice(len(flows), faults, replace=False)] += 10
+    model = metered(balances(matrix), dict(zip(names, sigmas, strict=True)))
+    return model, dict(zip(names, flows + errors * sigmas, strict=True)), matrix * sigmas, errors
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_probabilities_agree_with_a_sum_over_every_set(seed):
+    model, readings, matrix, errors = network(seed, 4, 8, faults=seed % 3)
+    sets = np.array(list(product([0, 1], repeat=len(errors))))
+    weights = np.array(
+        [
+            stats.multivariate_normal.pdf(matrix @ errors, cov=matrix * (1 + 100 * biased) @ matrix.T)
+            * (0.05 / 0.95) ** biased.sum()
+            for biased in sets
+        ]
+    )
+    found = bayes(model, readings).tag_table()["probability"]
+    assert list(found) == pytest.approx(weights @ sets / weights.sum(), abs=0.02)
+
+
+def test_the_search_by_neighbourhoods_agrees_with_the_whole_search(monkeypatch):
+    model, readings, _, _ = network(4, 24, 56, faults=3)
+    whole = bayes(model, readings).tag_table()
+    monkeypatch.setattr(suspects, "LARGEST_BLOCK", 30)
+    parts = bayes(model, readings).tag_table()
+    assert whole["flagged"].any()
+    assert list(parts["flagged"]) == list(whole["flagged"])
+    assert list(parts["probability"]) == pytest.approx(list(whole["probability"]), abs=0.1)
+
+
+@both_solvers
+def test_a_flagged_reading_is_set_aside_and_its_bias_sized(solver):
+    result = bayes(metered(LINE, dict.fromkeys("abcd", 1)), {"a": 100.5, "b": 112, "c": 99.5, "d": 100}, solver)
+    tag = result.tags["b"]
+    assert result.flagged == ["b"]
+    assert (tag.reconciled, tag.bias, tag.reconciled_sigma) == pytest.approx((100, 12, 3**-0.5))
+    assert result.global_test.chi_square == pytest.approx(2.5**2 + 9**2 + 3.5**2 + 3**2), "of all four readings"
+    assert result.global_test.degrees_of_freedom == 3
+
+
+def test_tags_that_cannot_be_told_apart_share_the_probability_and_one_is_set_aside():
+    result = bayes(metered(["a + b = c"], dict.fromkeys("abc", 1)), {"a": 10, "b": 20, "c": 42})
+    assert result.flagged == ["a"]
+    assert result.tags["a"].confounded_with == ("b", "c")
+    assert [tag.probability for tag in result.tags.values()] == pytest.approx([0.36] * 3, abs=0.02)
+    assert result.tags["b"].reconciled == pytest.approx(20), "nothing is smeared"
+
+
+def test_a_tag_without_redundancy_has_no_probability():
+    tag = bayes(metered(["a = b"], dict.fromkeys("abc", 1)), {"a": 1, "b": 1, "c": 5}).tags["c"]
+    assert (tag.redundant, tag.flagged, tag.probability, tag.detectable_bias) == (False, False, None, None)
+
+
+def test_the_prior_chance_of_a_fault_can_be_tuned():
+    model, readings = metered(LINE, dict.fromkeys("abcd", 1)), {"a": 100, "b": 103.3, "c": 100, "d": 100}
+    assert bayes(model, readings).flagged == []
+    assert bayes(model, readings, fault_probability=0.3).flagged == ["b"]
+
+
+def test_a_prior_is_never_flagged():
+    variables = {"k": {"prior": {"value": 1, "sigma": 0.1}}}
+    tags = {name: {"variable": "k", "sigma": 0.01} for name in "abcd"}
+    result = bayes(plant(variables=variables, tags=tags), dict.fromkeys("abcd", 1.5))
+    assert result.flagged == []
+    assert result.variables["k"].value == pytest.approx((1 * 100 + 1.5 * 40_000) / 40_100)
+    assert "prior-strained" in [finding.code for finding in result.findings]
+
+
+@both_solvers
+def test_a_loss_that_meters_on_both_sides_agree_on_is_a_leak(solver):
+    model = metered(LINE, dict.fromkeys("abcd", 1), leaks=["e2"])
+    result = bayes(model, {"a": 100, "b": 100, "c": 90, "d": 90}, solver)
+    leak = result.leaks["e2"]
+    assert result.flagged == []
+    assert leak.flagged and leak.probability > 0.9
+    assert (leak.size, leak.sigma) == pytest.approx((10, 1), rel=1e-5)
+
+
+def test_one_meter_that_disagrees_is_no_leak():
+    result = bayes(metered(LINE, dict.fromkeys("abcd", 1), leaks=["e2"]), {"a": 100, "b": 100, "c": 90, "d": 100})
+    assert result.flagged == ["c"]
+    assert not result.leaks["e2"].flagged
+    assert result.tags["a"].reconciled == pytest.approx(result.tags["d"].reconciled)
+
+
+def test_material_that_appears_is_no_leak():
+    result = bayes(metered(LINE, dict.fromkeys("abcd", 1), leaks=["e2"]), {"a": 90, "b": 90, "c": 100, "d": 100})
+    assert result.leaks["e2"].probability < 0.05
+    assert result.flagged == ["a", "b"]
+    assert result.tags["a"].confounded_with == ("c", "d"), "these two being high explains it as well"
+
+
+def test_a_unit_can_leak():
+    model = plant(
+        streams=dict.fromkeys(("S1", "S2", "S3", "S4"), "flow"),
+        equipment={f"N{k}": {"type": "node", "in": f"S{k}", "out": f"S{k + 1}"} for k in (1, 2, 3)},
+        tags={f"F{k}": {"variable": f"S{k}.F", "sigma": 1} for k in (1, 2, 3, 4)},
+        leaks=["N2"],
+    )
+    leak = bayes(model, {"F1": 100, "F2": 100, "F3": 90, "F4": 90}).leaks["N2"]
+    assert (leak.flagged, leak.size, leak.unit) == (True, pytest.approx(10), "t/h")
+
+
+@pytest.mark.parametrize(("tag", "bias"), [("F3", 2), ("T3", 10)])
+def test_the_faults_of_lid_table_3_3_are_found_or_named_in_the_group(tag, bias):
+    readings = {"F1": 9.7, "T1": 300.6, "F2": 20.2, "T2": 351.7, "F3": 30.2, "T3": 332.7}
+    result = bayes(load_plant("mixer"), readings | {tag: readings[tag] + bias})
+    (flagged,) = result.flagged
+    assert tag in (flagged, *result.tags[flagged].confounded_with)

@@ -1,0 +1,101 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from rtoweb.cli import main
+from tests.modelsvc.plants import COOLER
+
+READINGS = "time,FI-1,FI-2,TI-1,TI-2\n2026-03-01 12:00,36,10,106.85,350\n2026-03-01 12:30,43.2,12,106.85,\n"
+
+
+@pytest.fixture
+def rtoweb(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plant.yaml").write_text(COOLER)
+    (tmp_path / "data.csv").write_text(READINGS)
+
+    def run(line):
+        status = main(line.split())
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_reconcile_prints_only_json_with_a_result_a_row_and_null_for_the_unknown(rtoweb):
+    status, out, _ = rtoweb("reconcile plant.yaml data.csv --json")
+    first, second = json.loads(out)["results"]
+    assert (status, first["time"], first["method"], first["solver"]) == (
+        0,
+        "2026-03-01T12:00:00Z",
+        "bayes",
+        "gekko (APOPT)",
+    )
+    assert (second["tags"]["TI-2"]["measured"], second["tags"]["TI-2"]["bias"]) == (None, None)
+
+
+def test_average_makes_one_set_of_a_window(rtoweb):
+    (result,) = json.loads(rtoweb("reconcile plant.yaml data.csv --average 1h --solver ipopt --json")[1])["results"]
+    assert result["tags"]["FI-2"]["measured"] == 11
+
+
+def test_optimize_starts_from_the_last_set(rtoweb):
+    result = json.loads(rtoweb("optimize plant.yaml data.csv --scenario summer --solver ipopt --json")[1])
+    assert result["setpoints"]["F"] == {"current": pytest.approx(12), "optimal": pytest.approx(17.5), "unit": "kg/s"}
+
+
+@pytest.mark.parametrize(
+    ("line", "opening"),
+    [
+        ("check plant.yaml", "Nothing needs fixing."),
+        ("simulate mixer --solver ipopt", "Solved by ipopt."),
+        ("reconcile plant.yaml data.csv --solver ipopt", "2026-03-01 12:00:00 UTC: nothing is flagged."),
+        ("optimize plant.yaml --scenario summer --solver ipopt", "The optimum is 700.00, 300.0 better"),
+    ],
+)
+def test_a_table_opens_with_its_answer(rtoweb, line, opening):
+    status, out, _ = rtoweb(line)
+    assert (status, out[: len(opening)]) == (0, opening)
+
+
+def test_a_method_can_be_tuned(rtoweb):
+    out = rtoweb("reconcile plant.yaml data.csv --solver ipopt --tune alpha=0.5 --json")[1]
+    assert json.loads(out)["results"][0]["global_test"]["critical_value"] == pytest.approx(1.386, abs=1e-3)
+
+
+def test_what_does_not_solve_exits_1_and_still_prints_json(rtoweb, tmp_path):
+    (tmp_path / "plant.yaml").write_text(COOLER.replace("{max: 360}", "{max: 280}"))
+    status, out, err = rtoweb("optimize plant.yaml --scenario summer --json")
+    assert (status, json.loads(out)["status"]) == (1, "infeasible")
+    assert "Tout at most 280 K" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("simulate nothing.yaml", "nothing.yaml cannot be read"),
+        ("simulate data.csv", "not a plant file"),
+        ("reconcile plant.yaml nothing.csv", "nothing.csv"),
+        ("reconcile plant.yaml data.csv --method magic", '"magic" is not a method'),
+        ("reconcile plant.yaml data.csv --average often", "not a length of time"),
+        ("reconcile plant.yaml data.csv --tune alpha=2", "--tune alpha: Input should be less than 1"),
+        ("reconcile plant.yaml data.csv --tune beta=2", "no such setting"),
+        ("optimize plant.yaml --scenario winter", 'no scenario "winter". It has summer.'),
+    ],
+)
+def test_bad_input_exits_2_with_a_message(rtoweb, line, complaint):
+    status, out, err = rtoweb(f"{line} --json")
+    assert (status, out) == (2, "")
+    assert complaint in err
+
+
+def test_an_ambiguous_file_names_the_flag_that_settles_it(rtoweb, tmp_path):
+    (tmp_path / "data.csv").write_text(READINGS.replace("2026-03-01", "01/03/2026"))
+    assert "Add --date-order day-first or --date-order month-first." in rtoweb("reconcile plant.yaml data.csv")[2]
+    assert rtoweb("reconcile plant.yaml data.csv --date-order day-first --solver ipopt")[1].startswith("2026-03-01")
+
+
+def test_solving_loads_neither_django_nor_celery():
+    script = "import sys; from rtoweb.cli import main; main(['check', 'mixer']); print({'django', 'celery'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.endswith("set()\n")
