@@ -14,7 +14,7 @@ class Heater(OnePassage):
     resistance: float = Field(0, ge=0, allow_inf_nan=False)  # bar per (m3/s)^2
 
     def build(self, site: Site) -> None:
-        duty = site.variable("duty", "kW", "duty")
+        duty = site.variable("duty", "kW", "duty", typical=10)  # its start value may be all but zero
         inlets = site.connected(self.inlets, "heat", "vapor", "liquid")
         pass_through(site, inlets, site.connected(self.outlets), duty, resistance=self.resistance)
 
