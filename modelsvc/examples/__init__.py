@@ -19,3 +19,9 @@ def example_source(name: str) -> str:
 def example_data(name: str) -> Path | None:
     """The example's readings. A file whose name says "simulated" holds no real data."""
     return min((_FOLDER / name).glob("*.csv"), default=None)
+
+
+def example_story(name: str) -> str | None:
+    """The text from which the example's simulated history is generated, if it has one."""
+    path = _FOLDER / name / "history.yaml"
+    return path.read_text(encoding="utf-8") if name in example_names() and path.is_file() else None
