@@ -4,12 +4,16 @@ from modelsvc.check import PlantCheck, check
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.results import Optimization
 from modelsvc.estimation.history import Reconciliations
+from modelsvc.estimation.model_check import check_model
+from modelsvc.estimation.model_report import ModelCheck
 from modelsvc.estimation.reconcile import reconcile
 from modelsvc.estimation.results import Reconciliation, Simulation
 from modelsvc.estimation.simulate import simulate
 from modelsvc.estimation.synthetic import SimulatedReadings, simulate_readings
-from modelsvc.examples import example_data, example_names, example_source
+from modelsvc.estimation.synthetic_history import SimulatedHistory, example_history, simulate_history
+from modelsvc.examples import example_data, example_names, example_source, example_story
 from modelsvc.findings import Finding, InputError
+from modelsvc.monitoring.diagnose import Diagnosis, diagnose
 from modelsvc.plant.compile import parse_plant
 from modelsvc.plant.load import load_plant
 from modelsvc.plant.model import Plant
@@ -20,9 +24,11 @@ from modelsvc.signals.measurements import Measurements
 from modelsvc.signals.options import ReadOptions
 
 __all__ = [
+    "Diagnosis",
     "Finding",
     "InputError",
     "Measurements",
+    "ModelCheck",
     "Optimization",
     "Plant",
     "PlantCheck",
@@ -31,18 +37,24 @@ __all__ = [
     "Reconciliations",
     "Scenario",
     "Settings",
+    "SimulatedHistory",
     "SimulatedReadings",
     "Simulation",
     "check",
+    "check_model",
     "check_scenario",
+    "diagnose",
     "example_data",
+    "example_history",
     "example_names",
     "example_source",
+    "example_story",
     "load_plant",
     "optimize",
     "parse_plant",
     "read_measurements",
     "reconcile",
     "simulate",
+    "simulate_history",
     "simulate_readings",
 ]

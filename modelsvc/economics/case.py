@@ -16,6 +16,8 @@ from modelsvc.solvers.problem import Problem, Program
 from modelsvc.solvers.settle import DRIFT
 from modelsvc.solvers.starts import typical_sizes
 
+_BROKEN = 1e-5  # relative to the limit
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -62,6 +64,15 @@ class Case:
 
     def limit_values(self, point: Vector) -> Vector:
         return self.program.derivatives(point)[0][self.first_limit :]
+
+    def excess(self, point: Vector) -> dict[str, float]:
+        """Value less limit, for each limit that is broken."""
+        broken = {}
+        for limit, value in zip(self.limits, self.limit_values(point).tolist(), strict=True):
+            nearest = float(np.clip(value, limit.min, limit.max))
+            if abs(value - nearest) > _BROKEN * (abs(nearest) or 1.0):
+                broken[limit.name] = value - nearest
+        return broken
 
     def problem(self, specified: Mapping[str, float], start: Vector, scale: Vector | None = None) -> Problem:
         lower, upper = self.plant.bounds(specified)

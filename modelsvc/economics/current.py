@@ -24,6 +24,7 @@ class Current:
     unmoved: Vector  # with the scenario's what-if values, and the setpoints left where they are
     start: Vector
     specified: dict[str, float]  # what the optimizer may not change
+    doubts: tuple[tuple[str, ...], ...] = ()  # each flagged tag that has rivals, followed by them
 
 
 def current_operation(plant: Plant, scenario: Scenario, at: Reconciliation | None, deadline: Deadline) -> Current:
@@ -36,16 +37,18 @@ def current_operation(plant: Plant, scenario: Scenario, at: Reconciliation | Non
         raise Unsolved(Finding(code="held-unknown", subject=unknown[0], message=message, next_step=next_step))
     leaks = (f"{name}.leak" for name in plant.spec.leaks)
     specified = {name: known[name] for name in (*plant.spec.hold, *leaks) if name in known} | scenario.set
+    tags = at.tags if at else {}
+    doubts = tuple((name, *tag.confounded_with) for name, tag in tags.items() if tag.flagged and tag.confounded_with)
     if not scenario.set and np.isfinite(values).all():
-        return Current(values, values, start, specified)
+        return Current(values, values, start, specified, doubts)
     left = specified | {name: known[name] for name in plant.spec.setpoints if name in known}
     solution = settle(plant, left, start, deadline)
     if not solution.solved:
-        return Current(values, np.full(len(values), np.nan), start, specified)
+        return Current(values, np.full(len(values), np.nan), start, specified, doubts)
     # What the setpoints leave open is known only if nothing has changed.
     is_open = np.isin(list(plant.variables), undetermined(plant, left, solution.point))
     return Current(
-        values, np.where(is_open, np.nan if scenario.set else values, solution.point), solution.point, specified
+        values, np.where(is_open, np.nan if scenario.set else values, solution.point), solution.point, specified, doubts
     )
 
 

@@ -21,7 +21,10 @@ from modelsvc.solvers.settle import undetermined
 
 def optimum(case: Case, current: Current, exact: Problem, solution: Solution, shortened: bool) -> Optimization:
     """`exact` starts at the true optimum, which gives the marginal values even where a shorter move is reported."""
-    point, first = solution.point, case.first_limit
+    point, first = solution.point.copy(), case.first_limit
+    for limit in case.limits:  # a solver's tolerance must not carry a setpoint past its limit
+        if limit.name not in case.scenario.constraints:
+            point[case.plant.index[limit.name]] = np.clip(point[case.plant.index[limit.name]], limit.min, limit.max)
     costs, one_sided = marginal_costs(exact, exact.start, first)
     binds, at_optimum = binding(exact, point), binding(exact, exact.start)
     # A limit that is worth something binds, though the solver may have stopped a hair short of it.
@@ -156,6 +159,14 @@ def _cautions(
             message=f"The optimum changes {listing(loose)}, which the setpoints do not determine.",
             next_step="Add what the plant cannot change to hold, and what it can to setpoints.",
         )
+    if broken := case.excess(current.unmoved):
+        message = f"With the setpoints where they are, the plant is outside the limits on {listing(broken)}."
+        next_step = "The gain is net of what it costs to come back within them."
+        yield Finding(code="outside-limits", severity="note", message=message, next_step=next_step)
+    for group in current.doubts:
+        message = f"This optimum takes {group[0]} as faulty, but the fault may be on {listing(group[1:])} instead."
+        next_step = "Have them checked: the other explanation may give other setpoints."
+        yield Finding(code="confounded", severity="warning", subject=group[0], message=message, next_step=next_step)
     if bounded := [name for name in setpoints if on_bound[plant.index[name]]]:
         message = f"The variable's own min or max stops {listing(bounded)}."
         next_step = "Give it as a limit to see what it is worth."

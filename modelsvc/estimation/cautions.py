@@ -35,7 +35,6 @@ def cautions(plant: Plant, estimate: Estimate, readings: Vector) -> Iterator[Fin
         return [variables[j].name for j in np.flatnonzero(mask)]
 
     priors = layout.is_prior
-    unmoved = final.sigma[layout.columns[priors]] > 0.99 * final.linear.targets.sigma[priors]
     strained = np.abs(final.linear.misfit(point)[priors]) > _STRAINED
     parameters = np.array(layout.parameters, dtype=object)
     ignored = [layout.tags[k] for k in np.flatnonzero(np.isfinite(readings) & ~layout.in_service)]
@@ -71,7 +70,7 @@ def cautions(plant: Plant, estimate: Estimate, readings: Vector) -> Iterator[Fin
         (
             "prior-only",
             "note",
-            list(parameters[unmoved]),
+            named(final.prior_only),
             "The estimate rests on its prior alone for {}.",
             "The readings say next to nothing about it.",
         ),

@@ -55,7 +55,7 @@ def estimate(
         next_step = "Check that the readings cover this time and that their tags are in service."
         raise Unsolved(Finding(code="no-readings", message="This set has no readings.", next_step=next_step))
     try:
-        fitter = Fitter(plant, targets, lambda: _starts(plant, targets, previous, deadline), deadline)
+        fitter = Fitter(plant, targets, lambda: start_values(plant, targets, previous, deadline), deadline)
         if settings.estimation == "two-step" and layout.parameters:
             verdict = _in_two_steps(fitter, settings, previous)
         else:
@@ -74,7 +74,7 @@ def estimate(
         raise Unsolved(out_of_time(error)) from None
 
 
-def _starts(plant: Plant, targets: Targets, previous: Vector | None, deadline: Deadline) -> Iterator[Vector]:
+def start_values(plant: Plant, targets: Targets, previous: Vector | None, deadline: Deadline) -> Iterator[Vector]:
     layout, names = plant.derived(Layout), list(plant.variables)
     if previous is not None and np.isfinite(previous).all():
         yield previous

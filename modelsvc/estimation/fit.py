@@ -86,11 +86,11 @@ class Fitter:
         linear = self._descend(self.targets, start, tolerance, weigh)
         return linear.point if linear else start
 
-    def robust_start(self) -> Vector:
+    def robust_start(self, tolerance: float = 1.0) -> Vector:
         """Somewhere to linearise that gross errors have not dragged far. Fair's loss is convex and so needs no luck."""
         if self.layout.structure.is_linear:
             return self.start
-        point = self.reweigh(Fair(), self.start, 1.0)
+        point = self.reweigh(Fair(), self.start, tolerance)
         return self._persist(self.targets, Fair(), point) if point is self.start else point
 
     def linearise(self, targets: Targets, at: Fit | Vector, also_held: np.ndarray | None = None) -> Linearised:

@@ -50,6 +50,16 @@ def reconcile(
     return Reconciliations(plant, measurements.values.index, series.figures, series.result, measurements.findings)
 
 
+def readings_and_sigmas(plant: Plant, data: Measurements) -> tuple[np.ndarray, np.ndarray]:
+    """A row per set, with the tags in the layout's order."""
+    layout = plant.derived(Layout)
+    readings = data.values.reindex(columns=layout.tags).to_numpy(dtype=float)
+    if data.sigmas is None:
+        return readings, layout.sigmas(readings)
+    given = data.sigmas.reindex(columns=layout.tags).to_numpy(dtype=float)
+    return readings, np.where(given > 0, given, layout.sigmas(readings))
+
+
 def point_of(plant: Plant, reconciliation: Reconciliation) -> Vector:
     """Its values in the plant's order, NaN where it has none."""
     found = (reconciliation.variables.get(name) for name in plant.variables)
@@ -66,13 +76,9 @@ def _with_method(settings: Settings, method: str | None) -> Settings:
 class _Series:
     def __init__(self, plant: Plant, data: Measurements, settings: Settings, solver: str | None, seconds: float):
         self.plant, self.settings, self.solver, self.seconds = plant, settings, solver, seconds
-        self.layout = layout = plant.derived(Layout)
+        self.layout = plant.derived(Layout)
         self.index = data.values.index
-        self.readings = data.values.reindex(columns=layout.tags).to_numpy(dtype=float)
-        self.sigmas = layout.sigmas(self.readings)
-        if data.sigmas is not None:
-            given = data.sigmas.reindex(columns=layout.tags).to_numpy(dtype=float)
-            self.sigmas = np.where(given > 0, given, self.sigmas)
+        self.readings, self.sigmas = readings_and_sigmas(plant, data)
         self.figures = Figures.unknown(len(self.index), plant)
         self.results: dict[int, Reconciliation] = {}
 

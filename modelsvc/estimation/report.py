@@ -151,7 +151,12 @@ def _variables(plant: Plant, estimate: Estimate, values: Vector, sigmas: Vector)
     rows = zip(plant.variables.values(), _optional(values), _optional(sigmas), kinds.tolist(), strict=True)
     return {
         variable.name: VariableResult(
-            unit=variable.unit, value=value, sigma=sigma, observability=kind, variance_shares=shares.get(j, {})
+            unit=variable.unit,
+            value=value,
+            sigma=sigma,
+            observability=kind,
+            prior_only=final.prior_only[j],
+            variance_shares=shares.get(j, {}),
         )
         for j, (variable, value, sigma, kind) in enumerate(rows)
     }

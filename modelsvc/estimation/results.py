@@ -65,6 +65,7 @@ class VariableResult(Record):
     value: float | None = None
     sigma: float | None = None
     observability: Observability = "unobservable"
+    prior_only: bool = False  # a parameter that the readings say next to nothing about
     variance_shares: dict[str, float] = {}  # the main sources of its variance: tags, and "prior of NAME"
 
 

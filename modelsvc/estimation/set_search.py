@@ -80,7 +80,8 @@ def explain(evidence: Evidence) -> Explanation:
     for i in best:  # a competing explanation may need several other faults at once
         if (acquitted := weights[~members[:, i]].sum()) > math.exp(_RIVAL_ODDS):
             instead = weights[~members[:, i]] @ members[~members[:, i]] / acquitted
-            needed = np.flatnonzero((instead > 0.5) & (instead > probability + 0.2)).tolist()
+            beside = weights[members[:, i]] @ members[members[:, i]] / probability[i]
+            needed = np.flatnonzero((instead > 0.6) & (beside < 0.25 * instead)).tolist()
             rivals[i] = sorted({*rivals[i], *needed} - set(best))
     rivals = {i: others for i, others in rivals.items() if likely([i, *others])}
     # A group can be likely although no member of it is in the best set.

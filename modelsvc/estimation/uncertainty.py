@@ -98,6 +98,14 @@ class Uncertainty:
             return None
         return gains**2 / np.maximum(self._diagonals.variance, 1e-300)[:, None]
 
+    @cached_property
+    def prior_only(self) -> np.ndarray:
+        """Parameters whose sigma the readings narrow by less than a hundredth."""
+        priors, unmoved = self.layout.is_prior, np.zeros(len(self.linear.point), dtype=bool)
+        columns = self.layout.columns[priors]
+        unmoved[columns] = self.sigma[columns] > 0.99 * self.linear.targets.sigma[priors]
+        return unmoved
+
     def columns(self, indices: np.ndarray) -> np.ndarray:
         """These columns of W."""
         unit = np.zeros((len(self._counted), len(indices)))

@@ -132,7 +132,7 @@ class Settings(Section):
     method: Method = Field(default="bayes", description="How faulty instruments are found")
     estimation: Literal["one-step", "two-step"] = Field(
         default="one-step",
-        description="Estimate parameters with the faults, or after checking against the previous ones",
+        description="Estimate parameters with the faults, or after finding them",
     )
     alpha: float = Field(default=0.05, gt=0, lt=1, description="Chance that a test raises an alarm on a healthy set")
     fault_probability: float = Field(default=0.05, gt=0, lt=0.5, description="bayes: prior chance that a tag is biased")

@@ -17,7 +17,7 @@ from modelsvc.signals.reader.files import read_table
 from modelsvc.signals.reader.layout import NoTagsFound
 from modelsvc.signals.reader.names import TagFinder
 from modelsvc.signals.reader.table import from_frame
-from modelsvc.signals.sets import to_measurements
+from modelsvc.signals.sets import FROZEN_AFTER, to_measurements
 
 __all__ = ["NoTagsFound", "export_from_records", "read_export", "read_measurements", "to_measurements"]
 
@@ -28,11 +28,14 @@ def read_measurements(
     *,
     average: str | timedelta | None = None,
     options: ReadOptions | None = None,
+    frozen_after: timedelta | None = FROZEN_AFTER,
 ) -> Measurements:
     """Measurement sets from a file, a DataFrame in any of a file's layouts, or one reading a tag."""
     if isinstance(data, Measurements):
-        return data if average is None else to_measurements(plant, _as_export(data), average=average)
-    if isinstance(data, str | Path):
+        if average is None:
+            return data
+        export = _as_export(data)
+    elif isinstance(data, str | Path):
         options = options or ReadOptions()
         finder = TagFinder(plant, options)
         # Not through read_export, whose argument would keep a large file's bytes alive beside its table.
@@ -40,7 +43,7 @@ def read_measurements(
     else:
         frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame([dict(data)])
         export = _from_frame(plant, frame, options)
-    return to_measurements(plant, export, average=average)
+    return to_measurements(plant, export, average=average, frozen_after=frozen_after)
 
 
 def read_export(plant: Plant, content: bytes, filename: str, options: ReadOptions | None = None) -> Export:

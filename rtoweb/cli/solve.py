@@ -45,11 +45,14 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     _add_solver(command("simulate", _simulate, "Solve the design case"))
     reconcile = command("reconcile", _reconcile, "Fit the plant to readings and name the faulty instruments")
     _add_data(reconcile)
+    _add_method(reconcile)
     _add_solver(reconcile)
     optimize = command("optimize", _optimize, "Find the best operation for a scenario")
     optimize.add_argument("--scenario", required=True, metavar="NAME")
     _add_data(optimize, nargs="?")
+    _add_method(optimize)
     _add_solver(optimize)
+    _add_data(command("diagnose", _diagnose, "Judge every instrument from a series of readings"))
 
 
 def _add_solver(parser: argparse.ArgumentParser) -> None:
@@ -58,10 +61,13 @@ def _add_solver(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all", action="store_true", help="also list the inner variables of unit models")
 
 
-def _add_data(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
-    parser.add_argument("data", metavar="DATA", nargs=nargs, help="readings: a CSV, TSV or xlsx file")
+def _add_method(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", metavar="M", help="how faults are found; by default the plant's, or bayes")
     parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a setting, as alpha=0.01")
+
+
+def _add_data(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
+    parser.add_argument("data", metavar="DATA", nargs=nargs, help="readings: a CSV, TSV or xlsx file")
     parser.add_argument("--average", metavar="1h", help="average the readings over windows of this length")
     reading = parser.add_argument_group("what a file cannot say about itself")
     for name, meaning in _READ_FLAGS.items():
@@ -150,15 +156,26 @@ def _optimize(args: argparse.Namespace) -> _Answer:
     return _Answer(result.status == "solved", partial(result.model_dump, mode="json"), text, remarks)
 
 
-def _read(plant: "Plant", args: argparse.Namespace) -> "Measurements":
+def _diagnose(args: argparse.Namespace) -> _Answer:
+    from modelsvc import diagnose, load_plant
+    from rtoweb.cli import tables
+
+    plant = load_plant(args.plant)
+    result = diagnose(plant, _read(plant, args, frozen_after=None))
+    return _Answer(
+        result.sets > 0, partial(result.model_dump, mode="json"), partial(tables.diagnosis, result), result.findings
+    )
+
+
+def _read(plant: "Plant", args: argparse.Namespace, **screening: Any) -> "Measurements":
     from modelsvc import ReadOptions, read_measurements
 
     given = {name: getattr(args, name) for name in _READ_FLAGS if getattr(args, name) is not None}
     options = _validated(ReadOptions, {**given, "columns": _pairs("--column", args.column)}, "--")
-    measurements = read_measurements(plant, args.data, average=args.average, options=options)
+    measurements = read_measurements(plant, args.data, average=args.average, options=options, **screening)
     for finding in measurements.findings:
         print(finding, file=sys.stderr)
-    return measurements
+    return replace(measurements, findings=())
 
 
 def _reconciled(plant: "Plant", measurements: "Measurements", args: argparse.Namespace) -> "Reconciliations":

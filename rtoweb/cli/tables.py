@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from modelsvc import Optimization, Plant, PlantCheck, Reconciliation, Reconciliations, Simulation
+from modelsvc import Diagnosis, Optimization, Plant, PlantCheck, Reconciliation, Reconciliations, Simulation
 from modelsvc.algebra.units import per
 from modelsvc.estimation.results import TagResult
 from modelsvc.findings import listing
@@ -112,6 +112,28 @@ def optimization(result: Optimization, at: Reconciliation | None) -> str:
         table(("setpoint", "current", "optimal", "unit"), moves, range(1, 3)),
         table(("limit", "min", "value", "max", "unit", "binds", "marginal value"), limits, range(1, 4)),
     )
+
+
+def diagnosis(result: Diagnosis) -> str:
+    faulty, verdicts = result.faulty, result.tags | {f"leak at {name}": leak for name, leak in result.leaks.items()}
+    rows = [
+        (
+            name,
+            each.verdict,
+            figure(each.bias, each.sigma, signed=True),
+            each.unit,
+            f"{each.since:%Y-%m-%d %H:%M}"
+            if each.since
+            else ""
+            if each.since_set is None
+            else f"set {each.since_set + 1}",
+            each.reason
+            + (f" Or else {listing(each.confounded_with)}." if name in faulty and each.confounded_with else ""),
+        )
+        for name, each in sorted(verdicts.items(), key=lambda item: item[1].since_set is None)
+    ]
+    answer = f"{len(faulty)} of {len(result.tags)} instruments need attention, by {result.sets} sets."
+    return page(answer, table(("tag", "verdict", "bias", "unit", "since (UTC)", ""), rows, range(2, 3)))
 
 
 def _title(results: Reconciliations, position: int) -> str:

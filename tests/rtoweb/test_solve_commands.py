@@ -97,5 +97,6 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(rtoweb, tmp_path):
 
 
 def test_solving_loads_neither_django_nor_celery():
-    script = "import sys; from rtoweb.cli import main; main(['check', 'mixer']); print({'django', 'celery'} & set(sys.modules))"
+    script = "from rtoweb.cli import main; main(['check', 'mixer'])"
+    script += "; import sys; print({'django', 'celery'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.endswith("set()\n")

@@ -140,3 +140,16 @@ def test_an_unobservable_setpoint_has_no_current_value_and_no_gain():
 def test_a_scenario_that_does_not_fit_the_plant_is_refused(scenario, complaint):
     with pytest.raises(InputError, match=complaint):
         check_scenario(parse_plant(COOLER), Scenario(**scenario))
+
+
+def test_a_negative_gain_is_explained_by_the_limit_that_is_broken_now():
+    result = optimize(parse_plant(COOLER), Scenario(prices={"F": 1}, limits={"Tout": {"max": 340}}), solver="ipopt")
+    assert result.gain == pytest.approx(6.25 - 10)
+    assert "outside the limits on Tout" in result.findings[0].message
+
+
+def test_an_optimum_that_rests_on_one_of_two_explanations_says_so():
+    model = metered(["a = b"], {"a": 1, "b": 1, "c": 1}, hold=["a"], setpoints=["c"])
+    at = reconcile(model, {"a": 10, "b": 30, "c": 1}, solver="ipopt")[0]
+    result = optimize(model, Scenario(prices={"c": 1}, constraints={"room": "c <= a"}), at, solver="ipopt")
+    assert result.findings[0].message == "This optimum takes a as faulty, but the fault may be on b instead."

@@ -1,0 +1,1 @@
+"""What many sets show that one cannot: the health of instruments and equipment, and what it costs."""
