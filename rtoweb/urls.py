@@ -1,37 +1,22 @@
 """Each app's `urls` module offers `pages`, and `routes` if it has a part in the API."""
 
+from importlib import import_module
+from importlib.util import find_spec
+
+from django.conf import settings
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from rtoweb.accounts import urls as accounts
-from rtoweb.jobs import urls as jobs
-from rtoweb.measurements import urls as measurements
-from rtoweb.overview import urls as overview
-from rtoweb.plants import urls as plants
-from rtoweb.runs import urls as runs
-from rtoweb.scenarios import urls as scenarios
-from rtoweb.sensors import urls as sensors
-from rtoweb.setpoints import urls as setpoints
+modules = [
+    import_module(f"{app}.urls")
+    for app in settings.INSTALLED_APPS
+    if app.startswith("rtoweb.") and find_spec(f"{app}.urls")
+]
 
 api = [
-    *plants.routes,
-    *measurements.routes,
-    *scenarios.routes,
-    *runs.routes,
-    *setpoints.routes,
+    *(route for module in modules for route in getattr(module, "routes", ())),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-reference"),
 ]
 
-urlpatterns = [
-    *overview.pages,
-    *accounts.pages,
-    *jobs.pages,
-    *plants.pages,
-    *measurements.pages,
-    *scenarios.pages,
-    *runs.pages,
-    *sensors.pages,
-    *setpoints.pages,
-    path("api/v1/", include(api)),
-]
+urlpatterns = [*(page for module in modules for page in module.pages), path("api/v1/", include(api))]

@@ -15,6 +15,7 @@ class Action(StrEnum):
 
     VIEW = "see this plant"
     RECONCILE = "import and reconcile readings"
+    MAINTAIN = "work on instruments"
     STUDY = "edit and run scenarios"
     MODEL = "add or change plants"
     PUBLISH = "publish or withdraw setpoints"
@@ -22,7 +23,7 @@ class Action(StrEnum):
 
 ALLOWED = {
     Role.VIEWER: {Action.VIEW},
-    Role.TECHNICIAN: {Action.VIEW, Action.RECONCILE},
+    Role.TECHNICIAN: {Action.VIEW, Action.RECONCILE, Action.MAINTAIN},
     Role.PLANNER: {Action.VIEW, Action.RECONCILE, Action.STUDY},
     Role.ENGINEER: set(Action),
 }

@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from modelsvc import reconcile
+from modelsvc.monitoring.health import estimated_parameters
 from modelsvc.plant.schema import Settings
 from rtoweb import __version__
 from rtoweb.common.records import fingerprint
@@ -14,14 +15,19 @@ from rtoweb.runs.models import Estimate, ParameterEstimate, TagEstimate
 TAG_FIGURES = {"measured", "sigma", "reconciled", "reconciled_sigma", "probability", "redundant", "flagged"}
 
 
-def estimate(revision: Revision, stored: MeasurementSet, settings: Settings, solver: str | None) -> Estimate:
-    """The solved estimate that these inputs already have, or a new one, solved or not."""
+def estimate(
+    revision: Revision, stored: MeasurementSet, settings: Settings, solver: str | None, previous: Estimate | None = None
+) -> Estimate:
+    """The solved estimate that these inputs already have, or a new one, solved or not.
+
+    It starts from `previous`, or else from the last one that solved.
+    """
     settings_data = settings.model_dump(mode="json")
     inputs = fingerprint(revision.pk, stored.pk, settings_data, solver, __version__)
     solved = revision.estimates.filter(solved=True)
     if known := solved.filter(inputs=inputs).first():
         return known
-    last_good = solved.order_by("id").last()
+    last_good = previous or solved.order_by("id").last()
     result = reconcile(
         revision.model,
         as_measurements(stored, revision),
@@ -56,6 +62,6 @@ def _store_rows(new: Estimate) -> None:
     )
     ParameterEstimate.objects.bulk_create(
         ParameterEstimate(estimate=new, plant=plant, name=name, time=time, value=variable.value, sigma=variable.sigma)
-        for name, variable in result.variables.items()
-        if model.variables[name].prior
+        for name in estimated_parameters(model)
+        for variable in [result.variables[name]]
     )

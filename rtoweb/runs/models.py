@@ -55,7 +55,7 @@ class TagEstimate(models.Model):
 
 
 class ParameterEstimate(models.Model):
-    """An estimate's figures for one variable with a prior, as a row that can be queried over time."""
+    """An estimate's figures for one estimated parameter, as a row that can be queried over time."""
 
     estimate = models.ForeignKey(Estimate, models.CASCADE, related_name="parameters")
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="parameter_estimates", db_index=False)

@@ -9,11 +9,20 @@ from django import template
 from django.utils.html import format_html
 
 from rtoweb.common import numbers
+from rtoweb.common.navigation import tabs
 
 register = template.Library()
 register.simple_tag(numbers.figure)
 register.simple_tag(numbers.quantity)
 register.filter(numbers.percent)
+
+
+@register.inclusion_tag("_navigation.html", takes_context=True)
+def navigation(context: template.Context) -> dict[str, Any]:
+    """A page that is not a tab itself, such as one run, names the tab that it belongs under in `tab`."""
+    page = context.get("tab") or context["request"].resolver_match.url_name
+    sections, pages = tabs(context["plant"].slug, page, context.get("same_set", ""))
+    return {"plant": context["plant"], "sections": sections, "pages": pages}
 
 
 @register.simple_tag
