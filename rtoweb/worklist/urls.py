@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-pages: list[URLPattern] = []
+from rtoweb.worklist import views
+
+pages = [path("plants/<slug:slug>/instruments/<int:tag_id>/", views.tag, name="tag")]
 routes: list[URLPattern] = []
