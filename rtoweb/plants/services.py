@@ -1,10 +1,14 @@
+from collections.abc import Mapping
 from itertools import count
+from typing import Any
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 
 from modelsvc import example_names
+from modelsvc.authoring.editing import edited
+from modelsvc.findings import did_you_mean, refusal
 from modelsvc.plant.model import Plant as PlantModel
 from rtoweb.accounts.models import User
 from rtoweb.accounts.permissions import may, require
@@ -44,6 +48,19 @@ def revise_plant(user: User, plant: Plant, content: bytes, note: str = "") -> Re
             plant.save()
             plant.revision = _add_revision(user, plant, model, plant.revision.number + 1, note)
     return plant.revision
+
+
+def change_tags(user: User, plant: Plant, changes: Mapping[str, Mapping[str, Any]], note: str) -> Revision:
+    """Set keys of existing tags, such as {"FI-1": {"sigma": 0.4}}, in the newest revision. None removes a key."""
+    require(user, Action.MODEL, plant)
+    with transaction.atomic():
+        plant.lock()
+        tags = plant.revision.model.tags
+        for name in changes:
+            if name not in tags:
+                raise refusal("unknown-tag", f"{name} is not a tag of this plant.", did_you_mean(name, tags))
+        paths = {("tags", name, key): value for name, keys in changes.items() for key, value in keys.items()}
+        return revise_plant(user, plant, edited(plant.revision.source, paths).encode(), note[:200])
 
 
 def _add_revision(user: User, plant: Plant, model: PlantModel, number: int, note: str = "") -> Revision:

@@ -1,7 +1,8 @@
 import pytest
 
+from modelsvc import InputError
 from rtoweb.plants.models import Plant, Revision
-from rtoweb.plants.services import revise_plant
+from rtoweb.plants.services import change_tags, revise_plant
 from tests.rtoweb.support import COLUMN, SOUND, text_of, upload
 
 
@@ -67,3 +68,16 @@ def test_an_unchanged_file_makes_no_revision(engineer, plant):
 def test_a_revision_cannot_be_changed(plant):
     with pytest.raises(TypeError, match="never changes"):
         Revision.objects.get().save()
+
+
+def test_changing_a_tag_saves_a_revision_that_differs_in_that_alone(engineer, plant):
+    revision = change_tags(engineer, plant, {"FI-4": {"sigma": 0.25}}, "Suggested sigma")
+    assert (revision.number, revision.note) == (2, "Suggested sigma")
+    assert revision.source == COLUMN.replace("FI-4: {variable: tops, sigma: 1}", "FI-4: {variable: tops, sigma: 0.25}")
+
+
+@pytest.mark.parametrize("changes", [{"FI-9": {"sigma": 1}}, {"FI-4": {"sigma": 0}}])
+def test_a_faulty_change_of_tags_stores_nothing(engineer, plant, changes):
+    with pytest.raises(InputError, match=next(iter(changes))):
+        change_tags(engineer, plant, changes, "")
+    assert plant.revisions.count() == 1
