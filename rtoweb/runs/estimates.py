@@ -27,7 +27,7 @@ def estimate(
     solved = revision.estimates.filter(solved=True)
     if known := solved.filter(inputs=inputs).first():
         return known
-    last_good = previous or solved.order_by("id").last()
+    last_good = previous or solved.filter(experiment=False).exclude(measurement_set=stored).order_by("id").last()
     result = reconcile(
         revision.model,
         as_measurements(stored, revision),
@@ -43,12 +43,13 @@ def estimate(
             revision=revision,
             measurement_set=stored,
             settings=settings_data,
+            experiment=settings != revision.model.spec.reconciliation,
             version=__version__,
             solved=result.status == "solved",
             inputs=inputs,
             data=result.model_dump(mode="json"),
         )
-        if new.solved:
+        if new.solved and not new.experiment:
             _store_rows(new)
     return new
 

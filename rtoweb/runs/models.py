@@ -12,11 +12,15 @@ from rtoweb.plants.models import Plant, Revision, Tag
 
 
 class Estimate(Immutable):
-    """One reconciliation. Runs with the same inputs share it, so their scenarios start from the same "now"."""
+    """One reconciliation. Runs with the same inputs share it, so their scenarios start from the same "now".
+
+    An experiment has other settings than its revision's own. It has no rows, and is never the plant's result.
+    """
 
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="estimates")
     measurement_set = models.ForeignKey(MeasurementSet, models.CASCADE, related_name="estimates")
     settings = models.JSONField()
+    experiment = models.BooleanField(default=False)
     version = models.CharField(max_length=40)
     solved = models.BooleanField()
     inputs = models.CharField(max_length=64)  # their fingerprint
@@ -87,6 +91,7 @@ class Run(Immutable):
     scenario_name = models.TextField(blank=True)
     scenario_values = models.JSONField(null=True)
     settings = models.JSONField()
+    experiment = models.BooleanField(default=False)  # as for an estimate
     solver = models.CharField(max_length=10, blank=True)  # as asked for; the results name the one that ran
 
     version = models.CharField(max_length=40, blank=True)

@@ -17,6 +17,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("settings", models.JSONField()),
+                ("experiment", models.BooleanField(default=False)),
                 ("version", models.CharField(max_length=40)),
                 ("solved", models.BooleanField()),
                 ("inputs", models.CharField(max_length=64)),
@@ -69,6 +70,7 @@ class Migration(migrations.Migration):
                 ("scenario_name", models.TextField(blank=True)),
                 ("scenario_values", models.JSONField(null=True)),
                 ("settings", models.JSONField()),
+                ("experiment", models.BooleanField(default=False)),
                 ("solver", models.CharField(blank=True, max_length=10)),
                 ("version", models.CharField(blank=True, max_length=40)),
                 ("solved", models.BooleanField(default=False)),
