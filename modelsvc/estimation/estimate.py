@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from modelsvc.estimation import classical
 from modelsvc.estimation.bayes import bayes
 from modelsvc.estimation.fit import LEAST_SQUARES, Fit, Fitter, NoFit, without
 from modelsvc.estimation.observations import Layout
-from modelsvc.estimation.simulate import design_point, no_solution, not_confirmed, out_of_time
+from modelsvc.estimation.simulate import RETRIES, design_point, no_solution, not_confirmed, out_of_time
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.estimation.verdict import Verdict
 from modelsvc.findings import Finding
@@ -19,7 +20,7 @@ from modelsvc.solvers.choice import confirm
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.linearised import Targets
 from modelsvc.solvers.settle import worst_equations
-from modelsvc.solvers.starts import guess
+from modelsvc.solvers.starts import guess, other_guesses
 
 NEWTON = "newton"  # report the search's own answer, with no solver run on it afterwards
 _STAY = 1e-4  # pull toward the optimum that the search found, which therefore biases nothing
@@ -84,8 +85,10 @@ def start_values(plant: Plant, targets: Targets, previous: Vector | None, deadli
         yield design
     inside = (targets.value > layout.lower[layout.columns]) & (targets.value < layout.upper[layout.columns])
     usable = np.flatnonzero(targets.active & layout.is_tag & inside)
-    yield guess(plant, {names[layout.columns[k]]: targets.value[k] for k in usable})
+    read = {names[layout.columns[k]]: targets.value[k] for k in usable}
+    yield guess(plant, read)
     yield guess(plant, {})
+    yield from islice(other_guesses(plant, read), RETRIES)
 
 
 def _in_two_steps(fitter: Fitter, settings: Settings, previous: Vector | None) -> Verdict:

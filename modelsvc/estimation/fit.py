@@ -48,14 +48,25 @@ class Fitter:
 
     def __init__(self, plant: Plant, targets: Targets, starts: Callable[[], Iterable[Vector]], deadline: Deadline):
         self.plant, self.targets, self.starts, self.deadline = plant, targets, starts, deadline
-        self.layout = layout = plant.derived(Layout)
+        self.layout = plant.derived(Layout)
         self.start = next(iter(starts()))
-        self.typical = typical_sizes(plant, self.start)
-        np.maximum.at(self.typical, layout.columns[targets.active], targets.sigma[targets.active])
+        self.typical = self._sizes_at(self.start)
 
     def fit(self, targets: Targets, start: Vector | None = None) -> Fit:
         """Least squares. Raises NoFit."""
-        first = self.start if start is None else start
+        fit = self._fit(targets, self.start if start is None else start)
+        sizes, used = self._sizes_at(fit.point), np.maximum(self.typical, np.abs(fit.point))
+        if np.abs(np.log10(sizes / used)).max() < 2:
+            return fit
+        self.typical = sizes  # the start was a poor guide to some variable's size
+        return replace(self._fit(targets, fit.point), solver=fit.solver)
+
+    def _sizes_at(self, point: Vector) -> Vector:
+        sizes, read = typical_sizes(self.plant, point), self.targets.active
+        np.maximum.at(sizes, self.layout.columns[read], self.targets.sigma[read])
+        return sizes
+
+    def _fit(self, targets: Targets, first: Vector) -> Fit:
         if linear := self._descend(targets, first, _CONVERGED):
             return Fit(targets, LEAST_SQUARES, linear.point, "newton", linear)
         point = self._persist(targets, LEAST_SQUARES, first)

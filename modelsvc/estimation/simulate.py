@@ -1,6 +1,7 @@
 """Solve the design case."""
 
 from collections.abc import Mapping
+from itertools import islice
 
 from modelsvc.estimation.results import Simulation, VariableValue
 from modelsvc.findings import Finding, did_you_mean, listing, refusal
@@ -9,9 +10,10 @@ from modelsvc.solvers.choice import confirm, require_known
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.problem import Solution
 from modelsvc.solvers.settle import settle, settling_problem, undetermined, worst_equations
-from modelsvc.solvers.starts import guess
+from modelsvc.solvers.starts import guess, other_guesses
 
 DEADLINE = 120.0  # seconds
+RETRIES = 8  # from other start values
 
 
 def simulate(
@@ -50,7 +52,9 @@ def solve_case(plant: Plant, specified: Mapping[str, float], deadline: Deadline)
     priors = {name: v.prior.value for name, v in plant.variables.items() if v.prior and name not in specified}
     while priors and (open_ones := [name for name in undetermined(plant, specified, start) if name in priors]):
         specified[open_ones[0]] = priors.pop(open_ones[0])
-    return specified, settle(plant, specified, start, deadline)
+    first = settle(plant, specified, start, deadline)
+    retries = (settle(plant, specified, other, deadline) for other in islice(other_guesses(plant, specified), RETRIES))
+    return specified, first if first.solved else next((each for each in retries if each.solved), first)
 
 
 def design_point(plant: Plant, deadline: Deadline) -> Vector | None:

@@ -21,7 +21,7 @@ from modelsvc.solvers.derivatives import equations_of
 from modelsvc.solvers.rank import factorise
 
 DAMPING = 1e-8  # e: as if each variable were known beforehand to 10,000 times its size
-_SLACK = 1e-16  # d
+_SLACK = 1e-16  # d, unless a target is so accurate that this would show
 _EXACT = 1e-14  # the variance, in sigmas, of a target that must be met
 
 
@@ -77,7 +77,8 @@ class Linearised:
         linked = (targets.active[pairs.row] & targets.active[pairs.col]) | (pairs.row == pairs.col)
         self._correlation = pairs.data * linked * np.where((targets.exact & targets.active)[pairs.row], _EXACT, 1.0)
         self._movable = np.concatenate([self.target_slopes * ~held[columns], self.slopes * ~held[equations.columns]])
-        self.factors = self._factorise(DAMPING, _SLACK)
+        sharpest = (self.target_slopes * ~targets.exact).max(initial=1.0)
+        self.factors = self._factorise(DAMPING, min(_SLACK, 1e-7 / sharpest**2))
         self.answer = self.factors.solve(np.concatenate([self.misfit(point), np.zeros(len(point)), -self.residuals]))
         self.step, self.weighted_misfit = self.answer[structure.variables], self.answer[structure.targets]
 

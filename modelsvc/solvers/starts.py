@@ -1,7 +1,7 @@
 """Start values and typical sizes, so that a user rarely types either."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import casadi as ca
 import numpy as np
@@ -11,11 +11,39 @@ from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.derivatives import equations_of
 from modelsvc.thermo.streams import Stream
 
+_DRAWS = 300
+_DWARFED = 0.01  # the least scale, as a share of the terms that a variable is added to
 _SWEEPS = 3  # round each recycle
 
 
 def guess(plant: Plant, given: Mapping[str, float]) -> Vector:
     """A value for every variable: `given`, else declared, else carried along the flowsheet, else like its kind."""
+    return _filled(plant, _carried(plant, given))
+
+
+def other_guesses(plant: Plant, given: Mapping[str, float]) -> Iterator[Vector]:
+    """Starts at which every equation can be evaluated, with each open variable between two known ones of its unit.
+
+    A log-mean difference, for one, is undefined unless its temperatures start in the right order.
+    """
+    values, random, equations = _carried(plant, given), np.random.default_rng(0), equations_of(plant)
+    base, (lower, upper) = _filled(plant, values), plant.bounds()
+    is_open = np.array([name not in values for name in plant.variables])
+    groups = [(m[is_open[m]], base[m[~is_open[m]]]) for m in plant.derived(_declared_sizes)[1].values()]
+    for _ in range(_DRAWS if is_open.any() else 0):
+        point = base.copy()
+        for members, known in groups:
+            if len(known) > 1:
+                one, other = random.choice(known, (2, len(members)))
+                point[members] = one + random.uniform(-0.1, 1.1, len(members)) * (other - one + 0.05 * one)
+            else:
+                point[members] *= 10 ** random.uniform(-1, 1, len(members))
+        point = np.where((lower < point) & (point < upper), point, base)
+        if np.isfinite(equations(point)[0]).all():
+            yield point
+
+
+def _carried(plant: Plant, given: Mapping[str, float]) -> Values:
     known = {name: variable.prior.value for name, variable in plant.variables.items() if variable.prior}
     known |= {name: variable.start for name, variable in plant.variables.items() if variable.start is not None}
     known |= {**plant.spec.design, **given, **plant.fixed}
@@ -26,6 +54,10 @@ def guess(plant: Plant, given: Mapping[str, float]) -> Vector:
             values = _sweep(plant, known, values)
     values = dict(values)
     _propagate(plant, values)
+    return values
+
+
+def _filled(plant: Plant, values: Values) -> Vector:
     usual = _usual(plant, values)
     point = np.array([values.get(name, usual.get(each.unit, 1.0)) for name, each in plant.variables.items()])
     lower, upper = plant.bounds()
@@ -42,23 +74,49 @@ def guess(plant: Plant, given: Mapping[str, float]) -> Vector:
 
 
 def typical_sizes(plant: Plant, point: Vector) -> Vector:
-    """What to scale each variable by, at the least. One that is zero takes the size of others in its unit."""
+    """What to scale each variable by, at the least.
+
+    One that happens to be near zero, such as a difference, takes its size from the terms that it is added to, or
+    else from others in its unit. Too small a scale would make it look known.
+    """
     declared, units = plant.derived(_declared_sizes)
-    sizes = np.maximum(np.abs(point), declared)
-    for members in units:
+    sizes, equations = np.maximum(np.abs(point), declared), equations_of(plant)
+    slopes = np.abs(equations(point)[1])
+    added = plant.derived(_enters_linearly) & (slopes > 0)
+    rows, columns = equations.rows[added], equations.columns[added]
+    reach, raised = sizes.copy(), np.zeros(len(sizes), dtype=bool)
+    for _ in range(50):  # along chains of small values. Each is raised once, or a loop would raise them without end
+        largest_term, felt = np.zeros(equations.shape[0]), np.full(len(sizes), np.inf)
+        np.maximum.at(largest_term, equations.rows, np.where(slopes < 1e12, slopes * reach[equations.columns], 0))
+        np.minimum.at(felt, columns, largest_term[rows] / slopes[added])
+        felt[np.isinf(felt)] = 0
+        np.maximum.at(felt, columns, largest_term[rows] * (slopes[added] == 1))
+        if not (dwarfed := ~raised & (_DWARFED * felt > reach)).any():
+            break
+        reach[dwarfed], raised = felt[dwarfed], raised | dwarfed
+    sizes[raised] = _DWARFED * reach[raised]
+    for unit, members in units.items():
         alike = sizes[members]
         largest = alike.max()
-        if (small := alike <= 1e-9 * largest).any():
+        if (small := alike <= (1e-9 if unit else 1e-14) * largest).any():
             sizes[members[small]] = np.median(alike[~small]) if largest > 0 else 1.0
     return sizes
 
 
-def _declared_sizes(plant: Plant) -> tuple[Vector, list[np.ndarray]]:
+def _enters_linearly(plant: Plant) -> np.ndarray:
+    """The Jacobian's entries that are the same at two arbitrary points."""
+    lower, upper = plant.bounds()
+    points = np.where(lower == upper, lower, np.random.default_rng(0).uniform(0.5, 1.5, (2, len(lower))))
+    first, second = (equations_of(plant)(point)[1] for point in points)
+    return (first == second) & (first != 0) & (np.abs(first) < 1e12)
+
+
+def _declared_sizes(plant: Plant) -> tuple[Vector, dict[str, np.ndarray]]:
     by_unit = defaultdict(list)
     for position, variable in enumerate(plant.variables.values()):
         by_unit[variable.unit].append(position)
     sizes = [max(v.typical or 0, abs(v.start or 0), v.prior.sigma if v.prior else 0) for v in plant.variables.values()]
-    return np.array(sizes, dtype=float), [np.array(members) for members in by_unit.values()]
+    return np.array(sizes, dtype=float), {unit: np.array(members) for unit, members in by_unit.items()}
 
 
 def _usual(plant: Plant, values: Values) -> dict[str, float]:

@@ -204,3 +204,31 @@ def test_ipopt_stands_in_for_gekko_only_when_no_solver_was_named(monkeypatch):
 def test_a_solvers_answer_that_breaks_the_equations_is_not_accepted(monkeypatch):
     monkeypatch.setattr(gekko, "_run", lambda problem, *_: problem.start * 1.001)
     assert reconcile(network(), TRUTH, solver="gekko")[0].status == "failed"
+
+
+@pytest.mark.parametrize("difference", [0, 1e-11, 1e-6, 1e-3])
+def test_an_estimate_that_happens_to_be_near_zero_keeps_its_sigma(difference):
+    variables = {"a": {}, "b": {}, "d": {}, "e": {}, "loss": {"unit": "kW"}}
+    equations = {"first": "d = a - b", "second": "e = d", "third": "2*loss = 8*e"}
+    model = plant(variables=variables, equations=equations, tags={n: {"variable": n, "sigma": 1} for n in "ab"})
+    result = reconcile(model, {"a": 100 + difference, "b": 100}, solver="ipopt")[0]
+    assert [result.variables[name].sigma for name in ("d", "e", "loss")] == pytest.approx(
+        np.array([1, 1, 4]) * 2**0.5, rel=1e-4
+    )
+    assert result.global_test.degrees_of_freedom == 0
+    assert not result.tags["a"].redundant
+
+
+@both_solvers
+def test_values_twelve_orders_apart_need_neither_units_nor_starts(solver):
+    model = metered(["k = 1e-3*exp(-5000/T)", "r = k*c*V", "n = 1e9*r"], {"T": 1, "c": 1e-6, "V": 10}, "krn")
+    n = reconcile(model, {"T": 350, "c": 1e-4, "V": 1000}, solver=solver)[0].variables["n"]
+    assert n.value == pytest.approx(1e5 * np.exp(-5000 / 350))
+    assert n.sigma / n.value == pytest.approx(np.linalg.norm([5000 / 350**2, 0.01, 0.01]), rel=1e-4)
+
+
+def test_meters_accurate_to_one_part_in_a_hundred_million_are_weighed_rightly():
+    result = reconcile(
+        metered(["a + b = c"], dict.fromkeys("abc", 1e-4)), {"a": 1e4, "b": 2e4, "c": 3e4 + 2e-4}, solver="newton"
+    )[0]
+    assert result.global_test.chi_square == pytest.approx(4 / 3, rel=1e-4)

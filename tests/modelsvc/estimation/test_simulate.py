@@ -60,3 +60,17 @@ def test_random_faults_are_seeded_and_of_the_size_asked_for():
 def test_a_fault_on_an_unknown_tag_is_refused():
     with pytest.raises(InputError, match="TI-3 is not a tag"):
         simulate_readings(parse_plant(COOLER), faults={"TI-3": 1})
+
+
+def test_a_hand_written_log_mean_difference_needs_no_start_values():
+    equations = {
+        "hot": "Q = 20*(T1 - T2)",
+        "cold": "Q = 40*(T4 - T3)",
+        "transfer": "Q = UA*((T1 - T4) - (T2 - T3))/log((T1 - T4)/(T2 - T3))",
+    }
+    variables = {name: {} for name in ("T1", "T2", "T3", "T4", "Q", "UA")}
+    result = simulate(
+        plant(variables=variables, equations=equations, design={"T1": 420, "T3": 300, "UA": 20}), solver="ipopt"
+    )
+    effectiveness = (1 - np.exp(-0.5)) / (1 - 0.5 * np.exp(-0.5))
+    assert result.variables["Q"].value == pytest.approx(effectiveness * 20 * 120)
