@@ -1,6 +1,6 @@
 """Readings averaged over windows of time."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -12,12 +12,21 @@ from modelsvc.plant.model import Vector
 from modelsvc.plant.schema import parse_duration
 
 Ticks = NDArray[np.int64]  # microseconds since 1970, UTC
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 DAY = timedelta(days=1)
 MICROSECOND = timedelta(microseconds=1)
 
 
 def ticks(index: pd.Index) -> Ticks:
     return index.to_numpy("datetime64[us]").view(np.int64)
+
+
+def tick(time: datetime) -> int:
+    return (time - EPOCH) // MICROSECOND
+
+
+def time_of(count: int) -> datetime:
+    return EPOCH + int(count) * MICROSECOND
 
 
 def utc_index(times: Ticks) -> pd.DatetimeIndex:
@@ -34,14 +43,18 @@ def window_length(window: str | timedelta) -> timedelta:
     return length
 
 
-def windows(times: pd.DatetimeIndex, length: timedelta, zone: str) -> tuple[Ticks, Ticks]:
-    """Start and end of each window that holds one of `times`. Whole days run from the plant's midnight."""
+def windows(
+    times: pd.DatetimeIndex, length: timedelta, zone: str, origin: datetime | None = None
+) -> tuple[Ticks, Ticks]:
+    """Start and end of each window that holds one of `times`. They run from `origin`, or the plant's midnight."""
     if length % DAY:
         local = times[0].floor("s").to_pydatetime().astimezone(ZoneInfo(zone))
         standard_offset = (local.utcoffset() or timedelta()) - (local.dst() or timedelta())
-        starts = (times + standard_offset).floor(length).unique() - standard_offset
+        shift = EPOCH - origin if origin else standard_offset
+        starts = (times + shift).floor(length).unique() - shift
         return ticks(starts), ticks(starts + length)
-    midnights = times.tz_convert(zone).tz_localize(None).floor(length).unique()
+    shift = EPOCH - origin.astimezone(ZoneInfo(zone)).replace(tzinfo=UTC) if origin else timedelta()
+    midnights = (times.tz_convert(zone).tz_localize(None) + shift).floor(length).unique() - shift
     first_pass = np.ones(len(midnights), bool)
     starts, ends = (
         ticks(edge.tz_localize(zone, ambiguous=first_pass, nonexistent="shift_forward"))

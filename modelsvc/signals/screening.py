@@ -31,8 +31,10 @@ def frozen(times: Ticks, values: Vector, after: timedelta) -> NDArray[np.bool_]:
     return np.repeat(stuck, repeats + 1) & np.append(False, same)
 
 
-def screen(tag: Tag, times: Ticks, values: Vector, frozen_after: timedelta | None) -> tuple[Vector, list[Finding]]:
-    """`values` with NaN where they are beyond the instrument's range or frozen, and a warning for each kind."""
+def screen(
+    tag: Tag, times: Ticks, values: Vector, frozen_after: timedelta | None, reported: slice = slice(None)
+) -> tuple[Vector, list[Finding]]:
+    """`values` with NaN where out of the instrument's range or frozen, and a warning for each kind in `reported`."""
     low = -np.inf if tag.spec.min is None else tag.spec.min
     high = np.inf if tag.spec.max is None else tag.spec.max
     faults = {"out-of-range": ((values < low) | (values > high), f"are outside its range of {low:g} to {high:g}")}
@@ -40,9 +42,9 @@ def screen(tag: Tag, times: Ticks, values: Vector, frozen_after: timedelta | Non
         faults["frozen"] = (frozen(times, values, frozen_after), "are frozen at one value")
     findings = []
     for code, (faulty, fault) in faults.items():
-        if faulty.any():
-            since = np.datetime64(int(times[faulty.argmax()]), "us").astype("datetime64[m]")
-            message = f"{faulty.sum():,} readings of {tag.name} {fault} and were left out, the first at {since}Z."
+        if len(when := times[reported][faulty[reported]]):
+            since = np.datetime64(int(when[0]), "us").astype("datetime64[m]")
+            message = f"{len(when):,} readings of {tag.name} {fault} and were left out, the first at {since}Z."
             findings.append(Finding(code=code, severity="warning", subject=tag.name, message=message))
-            values = np.where(faulty, np.nan, values)
+        values = np.where(faulty, np.nan, values) if faulty.any() else values
     return values, findings

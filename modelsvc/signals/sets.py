@@ -1,17 +1,23 @@
 """From readings to measurement sets."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
-from modelsvc.findings import Finding, listing, refusal
+from modelsvc.findings import Finding, InputError, listing, refusal
 from modelsvc.plant.model import Plant
 from modelsvc.signals import limits
-from modelsvc.signals.averaging import latest_results, ticks, utc_index, window_length, window_means, windows
+from modelsvc.signals.averaging import latest_results, tick, ticks, utc_index, window_length, window_means, windows
 from modelsvc.signals.export import Export
 from modelsvc.signals.measurements import Measurements
 from modelsvc.signals.screening import FROZEN_AFTER, screen
+
+MIN_COVERAGE = 0.5
+
+
+class NoCoverage(InputError):
+    """No window has enough good readings."""
 
 
 def to_measurements(
@@ -19,27 +25,35 @@ def to_measurements(
     export: Export,
     *,
     average: str | timedelta | None = None,
-    min_coverage: float = 0.5,
+    between: tuple[datetime, datetime] | None = None,
+    min_coverage: float = MIN_COVERAGE,
     frozen_after: timedelta | None = FROZEN_AFTER,
 ) -> Measurements:
     """A set for each row, or with `average` for each window of that length, stamped with the window's start.
 
     Averaging leaves out readings that are out of range or frozen (`frozen_after=None` keeps the latter), and gives a
-    tag no value where its good readings cover less than `min_coverage` of the window.
+    tag no value where its good readings cover less than `min_coverage` of the window. With `between`, windows run from
+    its start and must end by its end; readings outside it serve only for screening and as earlier lab results.
     """
     if average is None:
         return _by_row(plant, export)
     if not export.has_times:
         message = f"{export.preview.filename} has no dates and times, so it cannot be averaged."
         raise refusal("no-times", message, "Add a time column, or read each row as one set.")
-    starts, ends = windows(export.index, window_length(average), plant.spec.timezone)
+    starts, ends = windows(export.index, window_length(average), plant.spec.timezone, between and between[0])
+    if between:
+        whole = (starts >= tick(between[0])) & (ends <= tick(between[1]))
+        starts, ends = starts[whole], ends[whole]
+    if not len(starts):
+        raise _no_coverage(average, min_coverage)
     limits.check(len(starts) * len(plant.tags), limits.CELLS, "values in its sets", export.preview.filename)
     columns, findings, thin = {}, list(export.preview.findings), []
     for name, series in export.readings.items():
         if series.empty:
             continue
         tag, times = plant.tags[name], ticks(series.index)
-        values, faults = screen(tag, times, series.to_numpy(), frozen_after)
+        inside = slice(*np.searchsorted(times, [starts[0], ends[-1]]))
+        values, faults = screen(tag, times, series.to_numpy(), frozen_after, inside)
         findings += faults
         if tag.spec.valid_for:
             columns[name] = latest_results(times, values, starts, ends, tag.spec.valid_for)
@@ -52,22 +66,31 @@ def to_measurements(
     # A lab result that is merely still valid does not make a set.
     sets = sets.dropna(how="all", subset=[name for name in columns if not plant.tags[name].spec.valid_for] or None)
     if sets.empty:
-        message = f"Good readings cover less than {min_coverage:.0%} of every window of {average}."
-        raise refusal("no-coverage", message, "Average over a shorter time, or export a longer period.")
+        raise _no_coverage(average, min_coverage)
     if thin:
         message = (
             f"Windows that are under {min_coverage:.0%} covered by good readings have no value for {listing(thin)}."
         )
         findings.append(Finding(code="low-coverage", severity="note", message=message))
-    return Measurements(sets, _mean_sigmas(export, starts, sets), tuple(findings))
+    return Measurements(sets, _mean_sigmas(plant, export, starts, ends, sets), tuple(findings))
 
 
-def _mean_sigmas(export: Export, starts: np.ndarray, sets: pd.DataFrame) -> pd.DataFrame | None:
+def _no_coverage(average: str | timedelta, min_coverage: float) -> NoCoverage:
+    message = f"Good readings cover less than {min_coverage:.0%} of every window of {average}."
+    next_step = "Average over a shorter time, or export a longer period."
+    return NoCoverage(Finding(code="no-coverage", message=message, next_step=next_step))
+
+
+def _mean_sigmas(
+    plant: Plant, export: Export, starts: np.ndarray, ends: np.ndarray, sets: pd.DataFrame
+) -> pd.DataFrame | None:
     """A stated sigma is the instrument's accuracy, which averaging does not improve."""
-    means = {
-        name: series.groupby(utc_index(starts[np.searchsorted(starts, ticks(series.index), "right") - 1])).mean()
-        for name, series in export.sigmas.items()
-    }
+    means = {}
+    for name, stated in export.sigmas.items():
+        series = stated[ticks(stated.index) < ends[-1]]
+        window = np.maximum(np.searchsorted(starts, ticks(series.index), "right") - 1, 0)
+        inside = (ticks(series.index) >= starts[0]) | bool(plant.tags[name].spec.valid_for)
+        means[name] = series[inside].groupby(utc_index(starts[window[inside]])).mean()
     return pd.DataFrame(means).reindex_like(sets).ffill().where(sets.notna()) if means else None
 
 

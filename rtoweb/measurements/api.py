@@ -6,11 +6,27 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from rtoweb.common.api import UploadSerializer, errors
+from rtoweb.common.api import UploadSerializer, errors, parsed
 from rtoweb.common.uploads import uploaded
-from rtoweb.measurements.serializers import ImportedSerializer, MeasurementSetSerializer
-from rtoweb.measurements.services import import_readings
+from rtoweb.measurements.serializers import (
+    ImportedSerializer,
+    MeasurementSetSerializer,
+    PushedSerializer,
+    PushSerializer,
+)
+from rtoweb.measurements.services import import_readings, push_readings
 from rtoweb.plants.services import find_plant
+
+
+class Readings(APIView):
+    @extend_schema(
+        summary="Store raw readings", request=PushSerializer, responses={201: PushedSerializer, **errors(400)}
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        plant, body = find_plant(request.user, slug), parsed(PushSerializer, request.data)
+        records = [(each["tag"], each["time"], each["value"]) for each in body["readings"]]
+        new, findings = push_readings(request.user, plant, records, body["simulated"])
+        return Response({"new": new, "findings": [each.model_dump(mode="json") for each in findings]}, status=201)
 
 
 class Imports(APIView):

@@ -7,6 +7,7 @@ pages = [
     path("plants/<slug:slug>/readings/template.csv", views.template, name="readings-template"),
 ]
 routes = [
+    path("plants/<slug:slug>/readings/", api.Readings.as_view()),
     path("plants/<slug:slug>/imports/", api.Imports.as_view()),
     path("plants/<slug:slug>/measurement-sets/", api.MeasurementSets.as_view()),
 ]

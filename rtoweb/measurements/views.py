@@ -10,7 +10,8 @@ from django.utils.http import content_disposition_header
 
 from modelsvc.findings import InputError
 from rtoweb.common.uploads import uploaded
-from rtoweb.measurements.services import Imported, import_readings
+from rtoweb.measurements.services import import_readings
+from rtoweb.measurements.sets import Imported
 from rtoweb.plants.services import find_plant
 from rtoweb.runs.models import Run
 from rtoweb.runs.pages import redirect_to

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -7,6 +8,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ("jobs", "0001_initial"),
         ("plants", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -37,14 +39,60 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("filename", models.CharField(max_length=255)),
+                ("size", models.PositiveBigIntegerField()),
+                ("content", models.BinaryField()),
+                ("source_name", models.CharField(blank=True, max_length=100)),
+                ("choices_data", models.JSONField()),
+                ("confirmed", models.BooleanField(default=False)),
+                ("preview_data", models.JSONField(null=True)),
+                ("questions_data", models.JSONField(default=list)),
+                ("findings_data", models.JSONField(default=list)),
+                ("set_count", models.PositiveIntegerField(default=0)),
+                ("new_sets", models.PositiveIntegerField(default=0)),
+                ("set_ids", models.JSONField(null=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "job",
+                    models.OneToOneField(
+                        null=True, on_delete=django.db.models.deletion.SET_NULL, related_name="upload", to="jobs.job"
+                    ),
+                ),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="uploads", to="plants.plant"
+                    ),
+                ),
+                (
+                    "revision",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.CASCADE, related_name="+", to="plants.revision"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="MeasurementSet",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("time", models.DateTimeField(null=True)),
+                ("window", models.DurationField(null=True)),
                 ("readings", models.JSONField()),
                 ("sigmas", models.JSONField(default=dict)),
                 ("simulated", models.BooleanField(default=False)),
                 ("digest", models.CharField(max_length=64)),
+                ("rank", models.PositiveSmallIntegerField(default=0)),
+                ("delivered_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "plant",
                     models.ForeignKey(
@@ -62,6 +110,58 @@ class Migration(migrations.Migration):
                 "ordering": ["-id"],
                 "indexes": [models.Index(fields=["plant", "time"], name="measurement_plant_i_1a811e_idx")],
                 "constraints": [models.UniqueConstraint(fields=("plant", "digest"), name="no_set_twice")],
+            },
+        ),
+        migrations.CreateModel(
+            name="ReadingDay",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("unit", models.TextField(blank=True)),
+                ("simulated", models.BooleanField(default=False)),
+                ("first", models.DateTimeField()),
+                ("last", models.DateTimeField()),
+                ("count", models.PositiveIntegerField()),
+                ("data", models.BinaryField()),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="reading_days",
+                        to="plants.plant",
+                    ),
+                ),
+                (
+                    "tag",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name="+", to="plants.tag"
+                    ),
+                ),
+            ],
+            options={
+                "indexes": [models.Index(fields=["plant", "day"], name="measurement_plant_i_70e806_idx")],
+                "constraints": [
+                    models.UniqueConstraint(fields=("tag", "day", "unit", "simulated"), name="one_row_a_day")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Source",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100)),
+                ("choices_data", models.JSONField()),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="sources", to="plants.plant"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name"],
+                "constraints": [models.UniqueConstraint(fields=("plant", "name"), name="one_source_a_name")],
             },
         ),
     ]

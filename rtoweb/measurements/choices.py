@@ -1,0 +1,43 @@
+"""How the files of one source are read and averaged."""
+
+from datetime import timedelta
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, field_validator
+
+from modelsvc.findings import Finding, InputError
+from modelsvc.plant.schema import parse_duration
+from modelsvc.signals.options import ReadOptions
+from modelsvc.signals.sets import MIN_COVERAGE
+
+
+class Choices(ReadOptions):
+    average: str | None = Field(default=None, description="The window to average over, as 1h; none for a set a row")
+    min_coverage: float = Field(
+        default=MIN_COVERAGE, gt=0, le=1, description="The share of a window that a tag's good readings must cover"
+    )
+
+    @field_validator("average")
+    @classmethod
+    def _known_length(cls, text: str | None) -> str | None:
+        return spelled(parse_duration(text)) if text else None
+
+    @property
+    def window(self) -> timedelta | None:
+        return parse_duration(self.average) if self.average else None
+
+    def changed(self, **changes: Any) -> Self:
+        try:
+            return self.model_validate({**self.model_dump(), **changes})
+        except ValidationError as error:
+            faults = [(str(each["loc"][0]), each["msg"].removeprefix("Value error, ")) for each in error.errors()]
+            findings = (Finding(code="bad-option", subject=name, message=f"{name}: {text}.") for name, text in faults)
+            raise InputError(*findings) from None
+
+
+def spelled(length: timedelta) -> str:
+    """In the largest unit that goes into it evenly, as `parse_duration` reads it."""
+    for unit, seconds in (("d", 86400), ("h", 3600), ("min", 60)):
+        if not length.total_seconds() % seconds:
+            return f"{length.total_seconds() // seconds:.0f} {unit}"
+    return f"{length.total_seconds():.12g} s"
