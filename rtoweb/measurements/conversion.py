@@ -5,12 +5,13 @@ import pandas as pd
 from modelsvc.algebra.units import UnitError, conversion
 from modelsvc.findings import refusal
 from modelsvc.signals.measurements import Measurements
+from rtoweb.maintenance.effects import adjusted
 from rtoweb.measurements.models import MeasurementSet
 from rtoweb.plants.models import Revision
 
 
 def as_measurements(stored: MeasurementSet, revision: Revision) -> Measurements:
-    """In the units of `revision`, which may have changed a tag's unit since the readings were imported."""
+    """With the technicians' adjustments, and in the units of `revision`, which may differ from the import's."""
     then, now = stored.source.revision.model.tags, revision.model.tags
     values, sigmas = {}, {}
     for name in stored.readings.keys() & now.keys():
@@ -30,4 +31,4 @@ def as_measurements(stored: MeasurementSet, revision: Revision) -> Measurements:
     def frame(row: dict[str, float]) -> pd.DataFrame:
         return pd.DataFrame([row], index=index, columns=list(now), dtype=float)
 
-    return Measurements(frame(values), frame(sigmas) if sigmas else None)
+    return adjusted(Measurements(frame(values), frame(sigmas) if sigmas else None), revision)

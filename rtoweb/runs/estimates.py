@@ -7,6 +7,7 @@ from modelsvc.monitoring.health import estimated_parameters
 from modelsvc.plant.schema import Settings
 from rtoweb import __version__
 from rtoweb.common.records import fingerprint
+from rtoweb.maintenance.effects import ADJUSTED
 from rtoweb.measurements.conversion import as_measurements
 from rtoweb.measurements.models import MeasurementSet
 from rtoweb.plants.models import Revision
@@ -20,21 +21,24 @@ def estimate(
 ) -> Estimate:
     """The solved estimate that these inputs already have, or a new one, solved or not.
 
-    It starts from `previous`, or else from the last one that solved.
+    It starts from `previous`, or else from the last one that solved. Its findings note each adjustment it used.
     """
     settings_data = settings.model_dump(mode="json")
-    inputs = fingerprint(revision.pk, stored.pk, settings_data, solver, __version__)
+    readings = as_measurements(stored, revision)
+    adjustments = [note for note in readings.findings if note.code == ADJUSTED]
+    inputs = fingerprint(revision.pk, stored.pk, settings_data, solver, __version__, *map(str, adjustments))
     solved = revision.estimates.filter(solved=True)
     if known := solved.filter(inputs=inputs).first():
         return known
     last_good = previous or solved.filter(experiment=False).exclude(measurement_set=stored).order_by("id").last()
     result = reconcile(
         revision.model,
-        as_measurements(stored, revision),
+        readings,
         solver=solver,
         settings=settings,
         previous=last_good.result if last_good else None,
     )[0]
+    result = result.model_copy(update={"findings": (*result.findings, *adjustments)})
     with transaction.atomic():
         revision.plant.lock()
         if known := solved.filter(inputs=inputs).first():  # another worker was quicker
