@@ -1,0 +1,138 @@
+"""A move toward the optimum that is limited in size, and still feasible.
+
+Cutting each setpoint's move short can break a limit that the whole move would keep. So the scenario is narrowed to what
+one move can reach and is solved again. The narrowed scenario is an ordinary one, which anyone can store and repeat.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.economics.case import Case
+from modelsvc.economics.current import Current, current_operation
+from modelsvc.economics.operate import operate
+from modelsvc.economics.optimize import optimize
+from modelsvc.economics.results import Optimization
+from modelsvc.estimation.results import Reconciliation
+from modelsvc.estimation.simulate import DEADLINE
+from modelsvc.findings import Finding, Record, listing
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.schema import Range, Scenario
+from modelsvc.solvers import ipopt
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.derivatives import Derivatives
+from modelsvc.solvers.problem import Program
+
+_RECOVERED = 1e-5  # the share of a breach that counts as none
+_ROOM = 1e-3  # the share of a breach that is conceded, so that the narrowed scenario is more than a single point
+
+
+class Reach(Record):
+    """Where a setpoint stands, and the most that it may move, in the variable's unit."""
+
+    origin: float
+    most: float
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.origin - self.most, self.origin + self.most
+
+
+class Step(Record):
+    """`result` is the optimum of `scenario`. With nothing `limited`, they are the ones that were given."""
+
+    scenario: Scenario
+    result: Optimization
+    limited: tuple[str, ...] = ()  # setpoints whose optimum is out of reach
+    remaining: dict[str, float] = {}  # value less limit, for each limit that stays broken after this move
+
+
+def limited_step(
+    plant: Plant, scenario: Scenario, at: Reconciliation, optimum: Optimization, reach: Mapping[str, Reach]
+) -> Step:
+    """The best operation within `reach`. `optimum` is the scenario's, solved from `at`.
+
+    Where the plant is outside limits and one move cannot bring it back, it comes as close as it can before profit
+    counts. No limit that it keeps now is given up for that, and no breach grows.
+    """
+    limited = tuple(
+        name for name, each in reach.items() if abs(optimum.variables[name].value - each.origin) > each.most
+    )
+    if not limited:
+        return Step(scenario=scenario, result=optimum)
+    case, deadline = Case(plant, scenario), Deadline(DEADLINE)
+    remaining = _least_breaches(case, current_operation(plant, scenario, at, deadline), reach, deadline)
+    narrowed = _narrowed(case, reach, remaining)
+    result = optimize(plant, narrowed, at, solver="ipopt")
+    message = f"This is one step toward the optimum, which lies beyond the move limit of {listing(limited)}."
+    findings = [Finding(code="limited-move", severity="note", message=message)]
+    if remaining:
+        message = f"One move cannot bring {listing(remaining)} back within limits. This one comes as close as it can."
+        next_step = "The next moves continue. Step in if that is too slow."
+        findings.append(Finding(code="still-outside", severity="warning", message=message, next_step=next_step))
+    if result.status == "solved":
+        result = result.model_copy(update={"findings": (*findings, *result.findings)})
+    return Step(scenario=narrowed, result=result, limited=limited, remaining=remaining)
+
+
+def _least_breaches(case: Case, current: Current, reach: Mapping[str, Reach], deadline: Deadline) -> dict[str, float]:
+    """What is left of the present breaches where the sum of their shares is least."""
+    now = operate(case, current, {name: each.origin for name, each in reach.items()}, deadline)
+    if now is None or not now.excess:
+        return {}
+    problem, count = case.problem(current.specified, now.point), len(case.limits)
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    for name, each in reach.items():
+        j = case.plant.index[name]
+        lower[j], upper[j] = np.clip(each.ends, lower[j], upper[j])
+    excess = np.array([now.excess.get(limit.name, 0.0) for limit in case.limits])
+    whole, none = (excess != 0).astype(float), np.zeros(count)
+    start = np.r_[now.point, whole]
+    recovery = replace(
+        problem,
+        program=_with_shares(case.program, excess),
+        parameters=np.zeros(0),
+        start=start,
+        anchor=start,
+        lower=np.r_[lower, none],
+        upper=np.r_[upper, whole],
+        scale=np.r_[problem.scale, np.ones(count)],
+        pull=np.r_[problem.pull, none],
+        objective_scale=0.01,
+    )
+    solution = ipopt.solve(recovery, deadline)
+    shares = solution.point[-count:] if solution.solved else none
+    return {
+        limit.name: float(breach * min(share + _ROOM * (limit.name not in reach), 1))
+        for limit, breach, share in zip(case.limits, excess, shares, strict=True)
+        if share > _RECOVERED
+    }
+
+
+def _with_shares(program: Program, breaches: Vector) -> Program:
+    """Each limit's row is forgiven a share of its breach."""
+    shares = ca.SX.sym("shares", len(breaches))
+    unknowns = ca.vertcat(program.unknowns, shares)
+    rows = program.rows - ca.vertcat(ca.SX.zeros(program.rows.numel() - len(breaches)), shares * ca.DM(breaches))
+    return Program(unknowns, ca.SX(0, 1), ca.sum1(shares), rows, Derivatives(unknowns, rows))
+
+
+def _narrowed(case: Case, reach: Mapping[str, Reach], remaining: Mapping[str, float]) -> Scenario:
+    scenario = case.scenario
+    constraints = {
+        name: f"{text} + ({remaining[name]!r})" if name in remaining else text
+        for name, text in scenario.constraints.items()
+    }
+    ends = {limit.name: (limit.min, limit.max) for limit in case.limits if limit.name not in constraints}
+    for name in ends.keys() & remaining.keys():
+        ends[name] = ends[name][0] + min(remaining[name], 0), ends[name][1] + max(remaining[name], 0)
+    for name, each in reach.items():
+        ends[name] = tuple(np.clip(ends.get(name, (-math.inf, math.inf)), *each.ends).tolist())
+    limits = {
+        name: Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
+        for name, (low, high) in ends.items()
+    }
+    return scenario.model_copy(update={"limits": limits, "constraints": constraints})
