@@ -1,6 +1,7 @@
 """What the adjustments do to readings."""
 
-from datetime import datetime
+from collections.abc import Mapping
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -26,22 +27,29 @@ def restarts(plant_id: int) -> dict[str, datetime]:
     return dict(repairs.order_by("end").values_list("tag__name", "end"))
 
 
-def adjusted(readings: Measurements, revision: Revision, *, corrected: bool = True) -> Measurements:
-    """With a note for each adjustment that changed them. Readings without a time count as taken now."""
-    values, notes = readings.values.copy(), []
-    if not len(values):
+def adjusted(
+    readings: Measurements, revision: Revision, windows: Mapping[datetime, timedelta | None], corrected: bool = True
+) -> Measurements:
+    """With a note for each adjustment that changed them. Readings without a time count as taken now.
+
+    A mean is left out if an outage or a repair touches any part of its window, which `windows` gives by its time.
+    """
+    if not len(readings):
         return readings
+    values, notes = readings.values.copy(), []
     dated = isinstance(values.index, pd.DatetimeIndex)
     times = values.index if dated else pd.DatetimeIndex([timezone.now()] * len(values))
-    overlapping = standing(revision.plant_id).filter(start__lte=times.max()).exclude(end__lte=times.min())
+    ends = pd.DatetimeIndex([time + (windows.get(time) or timedelta(0)) for time in times])
+    overlapping = standing(revision.plant_id).filter(start__lte=ends.max()).exclude(end__lte=times.min())
     # Corrections last: a reading that is left out has none.
     for each in sorted(overlapping, key=lambda each: (each.offset is not None, each.pk)):
-        name = each.tag.name
-        if name not in values or (each.offset is not None and not corrected):
+        name, leaves_out = each.tag.name, each.offset is None
+        if name not in values or not (leaves_out or corrected):
             continue
-        rows = (times >= each.start) & (times < each.end if each.end else True) & values[name].notna().to_numpy()
+        begun = (times >= each.start) | (leaves_out & (ends > each.start))
+        rows = begun & (times < each.end if each.end else True) & values[name].notna().to_numpy()
         if rows.any():
-            values.loc[rows, name] += np.nan if each.offset is None else _offset(each, revision)
+            values.loc[rows, name] += np.nan if leaves_out else _offset(each, revision)
             notes.append(_note(each))
     return Measurements(values, readings.sigmas, (*readings.findings, *notes))
 

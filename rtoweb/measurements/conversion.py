@@ -11,7 +11,12 @@ from rtoweb.plants.models import Revision
 
 
 def as_measurements(stored: MeasurementSet, revision: Revision) -> Measurements:
-    """With the technicians' adjustments, and in the units of `revision`, which may differ from the import's."""
+    """As a run takes them: with the outages, repairs and corrections that technicians have recorded."""
+    return adjusted(as_delivered(stored, revision), revision, {stored.time: stored.window})
+
+
+def as_delivered(stored: MeasurementSet, revision: Revision) -> Measurements:
+    """In the units of `revision`, which may have changed a tag's unit since the readings were imported."""
     then, now = stored.source.revision.model.tags, revision.model.tags
     values, sigmas = {}, {}
     for name in stored.readings.keys() & now.keys():
@@ -31,4 +36,4 @@ def as_measurements(stored: MeasurementSet, revision: Revision) -> Measurements:
     def frame(row: dict[str, float]) -> pd.DataFrame:
         return pd.DataFrame([row], index=index, columns=list(now), dtype=float)
 
-    return adjusted(Measurements(frame(values), frame(sigmas) if sigmas else None), revision)
+    return Measurements(frame(values), frame(sigmas) if sigmas else None)

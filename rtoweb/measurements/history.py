@@ -10,7 +10,8 @@ from django.db.models import Max, Min
 from modelsvc.findings import Finding, InputError
 from modelsvc.signals.averaging import DAY, MICROSECOND
 from modelsvc.signals.measurements import Measurements
-from rtoweb.measurements.conversion import as_measurements
+from rtoweb.maintenance.effects import adjusted
+from rtoweb.measurements.conversion import as_delivered
 from rtoweb.measurements.models import MeasurementSet
 from rtoweb.measurements.sets import BATCH
 from rtoweb.plants.models import Plant, Revision
@@ -41,12 +42,6 @@ def counted_ids(
     return [pk for _, pk in kept[-limit if limit else 0 :]]
 
 
-def sets_span(plant: Plant) -> tuple[datetime, datetime] | None:
-    """The times of the first and the last set."""
-    times = plant.measurement_sets.aggregate(first=Min("time"), last=Max("time"))
-    return (times["first"], times["last"]) if times["first"] else None
-
-
 def series(
     plant: Plant, start: datetime | None = None, end: datetime | None = None, limit: int | None = None
 ) -> Measurements:
@@ -54,12 +49,13 @@ def series(
     return series_of(counted_ids(plant, start, end, limit), plant.revision)
 
 
-def series_of(ids: Sequence[int], revision: Revision) -> Measurements:
-    """Sets that the revision cannot use are left out, with a warning."""
-    parts, faults = [], []
+def series_of(ids: Sequence[int], revision: Revision, corrected: bool = True) -> Measurements:
+    """With the technicians' adjustments. Sets that the revision cannot use are left out, with a warning."""
+    parts, faults, windows = [], [], {}
     for stored in _fetched(ids):
+        windows[stored.time] = stored.window
         try:
-            parts.append(as_measurements(stored, revision))
+            parts.append(as_delivered(stored, revision))
         except InputError as error:
             faults.append(error)
     if not parts:
@@ -69,7 +65,8 @@ def series_of(ids: Sequence[int], revision: Revision) -> Measurements:
     stated = [part.sigmas for part in parts if part.sigmas is not None]
     message = f"{len(faults)} of {len(ids)} sets were left out. {faults[0]}" if faults else ""
     findings = (Finding(code="sets-left-out", severity="warning", message=message),) if faults else ()
-    return Measurements(values, pd.concat(stated).reindex_like(values) if stated else None, findings)
+    delivered = Measurements(values, pd.concat(stated).reindex_like(values) if stated else None, findings)
+    return adjusted(delivered, revision, windows, corrected)
 
 
 def _fetched(ids: Sequence[int]) -> Iterator[MeasurementSet]:
