@@ -3,7 +3,7 @@
 import os
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
@@ -142,6 +142,20 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True  # with the next line: a busy process holds no job that an idle one could take
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {"recover": {"task": "rtoweb.jobs.tasks.recover", "schedule": 15, "options": {"expires": 15}}}
+CELERY_BEAT_SCHEDULE |= {
+    app: {"task": f"rtoweb.{app}.tasks.follow_plants", "schedule": 600, "options": {"expires": 600}}
+    for app in ("worklist", "equipment")
+}
+
+# The worklist's e-mail, which is off until there is someone to send it to.
+FINDINGS_TO = os.environ.get("RTOWEB_FINDINGS_TO", "").replace(",", " ").split()
+DEFAULT_FROM_EMAIL = os.environ.get("RTOWEB_MAIL_FROM", "rtoweb@localhost")
+_smtp = urlsplit(os.environ.get("RTOWEB_SMTP_URL") or "smtp://localhost")
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
+EMAIL_USE_SSL = _smtp.scheme == "smtps"
+EMAIL_USE_TLS = bool(EMAIL_HOST_USER) and not EMAIL_USE_SSL  # a password never travels in the clear
+EMAIL_HOST, EMAIL_PORT = _smtp.hostname, _smtp.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_TIMEOUT = 20
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
