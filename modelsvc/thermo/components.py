@@ -1,7 +1,7 @@
 """Pure-component properties: ideal gas, constant liquid heat capacity, Antoine vapor pressure."""
 
 import casadi as ca
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.system import Number, Positive, Section
@@ -15,12 +15,26 @@ class Component(Section):
     """Enthalpies include that of formation, so heats of reaction follow from the energy balance."""
 
     description: str = ""
+    source: str = ""  # where the constants are from
     molar_mass: Positive | None = None  # kg/kmol
     vapor_heat_capacity: list[Number] = Field([], max_length=8)  # kJ/(kmol K), in rising powers of T/1000
     liquid_heat_capacity: Positive | None = None  # kJ/(kmol K)
     formation_enthalpy: Number = 0.0  # MJ/kmol, of the vapor at 298.15 K
     vaporization_enthalpy: Number | None = None  # MJ/kmol, at 298.15 K
     antoine: list[tuple[Number, Number, Number]] = []  # log10(p/bar) = A - B/(T + C); a lump's are averaged
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_name(cls, given: object) -> object:
+        own = {"chemical": given} if isinstance(given, str) else given
+        if not isinstance(own, dict) or "chemical" not in own:
+            return given
+        from modelsvc.thermo.named import constants_of  # seconds, which a plant with its own constants need not pay
+
+        own = dict(own)
+        if not isinstance(name := own.pop("chemical"), str):
+            raise ValueError("chemical must be a name or a CAS number")
+        return {**constants_of(name, own), **own}
 
     @field_validator("antoine", mode="before")
     @classmethod

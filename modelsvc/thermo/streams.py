@@ -171,4 +171,6 @@ def _require_properties(stream: Stream) -> None:
     needed = ("molar_mass",) if stream.spec.enthalpy else _NEEDED.get(stream.kind, ())
     for name, component in stream.components.items():
         if missing := component.lacks(*needed):
-            raise refusal("missing-property", f"is {stream.kind}, so component {name} needs {listing(missing)}.")
+            message = f"is {stream.kind}, so component {name} needs {listing(missing)}."
+            by_name = "" if component.source else f"Give the constants, or name the chemical, as in {name}: propane."
+            raise refusal("missing-property", message, by_name)
