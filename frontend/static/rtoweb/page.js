@@ -8,6 +8,10 @@ for (const button of document.querySelectorAll("[data-back]")) {
   button.addEventListener("click", () => history.back());
 }
 
+for (const button of document.querySelectorAll("[data-print]")) {
+  button.addEventListener("click", () => print());
+}
+
 // Setpoints must not stay on a screen as current once they have expired.
 for (const element of document.querySelectorAll("[data-reload-at]")) {
   const wait = Date.parse(element.dataset.reloadAt) - Date.now();
