@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "rtoweb.runs",
     "rtoweb.sensors",
     "rtoweb.flowsheet",
+    "rtoweb.modelling",
     "rtoweb.periods",
     "rtoweb.worklist",
     "rtoweb.equipment",
@@ -146,6 +147,7 @@ CELERY_BEAT_SCHEDULE |= {
     app: {"task": f"rtoweb.{app}.tasks.follow_plants", "schedule": 600, "options": {"expires": 600}}
     for app in ("worklist", "equipment")
 }
+CELERY_BEAT_SCHEDULE["cycle"] = {"task": "rtoweb.cycle.tasks.start_due", "schedule": 15, "options": {"expires": 15}}
 
 # The worklist's e-mail, which is off until there is someone to send it to.
 FINDINGS_TO = os.environ.get("RTOWEB_FINDINGS_TO", "").replace(",", " ").split()

@@ -43,7 +43,9 @@ def _identify(name: str) -> Any:
     except (ValueError, LookupError):
         chemical = None
     if chemical is None:
-        raise ValueError(f'"{name}" is not a known chemical; give its English name or CAS number, or your own constants')
+        raise ValueError(
+            f'"{name}" is not a known chemical; give its English name or CAS number, or your own constants'
+        )
     tabled = (_row(table, chemical.CASs) for table in (vapor_pressure.Psat_data_Perrys2_8, heat_capacity.TRC_gas_data))
     names = [chemical.CASs, chemical.common_name, chemical.iupac_name, *(row["Chemical"] for row in tabled if row)]
     sure = name.casefold().removeprefix("n-") in {each.strip().casefold() for each in names}

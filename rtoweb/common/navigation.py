@@ -23,7 +23,7 @@ SECTIONS = {
     "Economics": {"economics": "Compare", "scenarios": "Scenarios", "studies": "Studies"},
     "Setpoints": {"setpoints": "Current", "cycle": "On-line cycle"},
     "Readings": {"readings": "Import", "trends": "Trends", "periods": "Periods", "sigmas": "Sigmas", "runs": "Runs"},
-    "Model": {"model": "Plant file", "tags": "Tags", "revisions": "Revisions"},
+    "Model": {"model": "Plant file", "tags": "Tags", "plant-settings": "Method", "revisions": "Revisions"},
 }
 # These show one measurement set, and keep to it from one to the next.
 _OF_ONE_SET = {"overview", "flowsheet", "instruments", "balances", "methods", "uncertainty", "placement", "economics"}

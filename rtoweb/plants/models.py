@@ -7,6 +7,8 @@ from modelsvc.plant.model import Plant as PlantModel
 from rtoweb.common.records import Immutable
 from rtoweb.plants.compiled import compile_source
 
+NOTE_LENGTH = 200
+
 
 class Plant(models.Model):
     """`name` and `timezone` follow the newest revision."""
@@ -37,7 +39,7 @@ class Revision(Immutable):
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="revisions")
     number = models.PositiveIntegerField()
     source = models.TextField()
-    note = models.CharField(max_length=200, blank=True)
+    note = models.CharField(max_length=NOTE_LENGTH, blank=True)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 

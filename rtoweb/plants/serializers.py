@@ -1,7 +1,7 @@
 from rest_framework import serializers
 
 from rtoweb.common.api import UploadSerializer
-from rtoweb.plants.models import Plant, Revision
+from rtoweb.plants.models import NOTE_LENGTH, Plant, Revision
 
 
 class PlantSerializer(serializers.ModelSerializer):
@@ -12,14 +12,36 @@ class PlantSerializer(serializers.ModelSerializer):
         fields = ["slug", "name", "timezone", "revision"]
 
 
+class NamingSerializer(serializers.Serializer):
+    name = serializers.CharField(max_length=200, allow_blank=True, default="", help_text="For a spreadsheet")
+    timezone = serializers.CharField(max_length=64, allow_blank=True, default="", help_text="For a spreadsheet")
+
+
+class PlantUploadSerializer(UploadSerializer, NamingSerializer):
+    pass
+
+
 class RevisionSerializer(serializers.ModelSerializer):
+    author = serializers.StringRelatedField()
+
     class Meta:
         model = Revision
-        fields = ["number", "note", "created_at"]
+        fields = ["number", "note", "author", "created_at"]
 
 
-class NoteSerializer(serializers.Serializer):
-    note = serializers.CharField(max_length=200, allow_blank=True, default="")
+class RevisionTextSerializer(RevisionSerializer):
+    class Meta(RevisionSerializer.Meta):
+        fields = [*RevisionSerializer.Meta.fields, "source"]
+
+
+class BaseSerializer(serializers.Serializer):
+    base = serializers.IntegerField(
+        required=False, help_text="The revision that you started from: 409 if it is not the newest"
+    )
+
+
+class NoteSerializer(BaseSerializer):
+    note = serializers.CharField(max_length=NOTE_LENGTH, allow_blank=True, default="")
 
 
 class RevisionUploadSerializer(UploadSerializer, NoteSerializer):

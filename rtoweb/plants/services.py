@@ -1,20 +1,27 @@
 from collections.abc import Mapping
+from functools import reduce
 from itertools import count
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 
 from modelsvc import example_names
+from modelsvc.authoring.components import written_out
 from modelsvc.authoring.editing import edited
-from modelsvc.findings import did_you_mean, refusal
+from modelsvc.authoring.files import plant_text
+from modelsvc.findings import InputError, did_you_mean, listing, refusal
 from modelsvc.plant.model import Plant as PlantModel
 from rtoweb.accounts.models import User
 from rtoweb.accounts.permissions import may, require
 from rtoweb.accounts.roles import Action
-from rtoweb.plants.compiled import parse
-from rtoweb.plants.models import Plant, Revision, Tag
+from rtoweb.common.errors import conflict
+from rtoweb.plants.compiled import compile_source, parse
+from rtoweb.plants.models import NOTE_LENGTH, Plant, Revision, Tag
+
+Changes = Mapping[tuple[str, ...], Any]  # by place in the plant file; None removes a key
 
 
 def visible_plants(user: User) -> list[Plant]:
@@ -27,27 +34,70 @@ def find_plant(user: User, slug: str) -> Plant:
     return plant
 
 
-def create_plant(user: User, content: bytes, slug: str = "") -> Plant:
+def find_revision(plant: Plant, number: int) -> Revision:
+    return get_object_or_404(plant.revisions.select_related("author"), number=number)
+
+
+def revision_list(plant: Plant) -> QuerySet:
+    """Newest first, without their text."""
+    return plant.revisions.select_related("author").defer("source")
+
+
+def create_plant(user: User, content: bytes, slug: str = "", note: str = "") -> Plant:
     """Always a new plant: a file that shares its name with another must not replace that plant's model."""
     require(user, Action.MODEL, None)
-    model = parse(content)
+    model = _to_keep(content)
     with transaction.atomic():
         plant = Plant.objects.create(slug=slug or _free_slug(model.name), name=model.name, timezone=model.spec.timezone)
-        _add_revision(user, plant, model, number=1)
+        _add_revision(user, plant, model, 1, note)
     return plant
 
 
-def revise_plant(user: User, plant: Plant, content: bytes, note: str = "") -> Revision:
-    """The file as the plant's newest revision. Sending that revision again changes nothing."""
+def upload_plant(user: User, content: bytes, filename: str, name: str = "", timezone: str = "") -> Plant:
+    """From a plant file, or from a spreadsheet of streams, which alone needs `name` and `timezone`."""
+    require(user, Action.MODEL, None)
+    return create_plant(user, plant_text(content, filename, name, timezone).encode(), note=f"From {filename}")
+
+
+def revise_plant(user: User, plant: Plant, content: bytes, note: str = "", base: int | None = None) -> Revision:
+    """The file as the plant's newest revision. Sending that revision again changes nothing.
+
+    `base` is the revision that the user started from. If there is a newer one, nothing is saved.
+    """
     require(user, Action.MODEL, plant)
-    model = parse(content)
+    model = _to_keep(content)
     with transaction.atomic():
         plant.lock()
-        if model.source != plant.revision.source:
+        newest = plant.revision
+        if model.source != newest.source:
+            if base not in (None, newest.number):
+                message = f"{newest.author} saved {newest} while you were at work, so nothing was saved."
+                raise conflict("plant-changed", message, "Look at what changed, and then save again.")
             plant.name, plant.timezone = model.name, model.spec.timezone
             plant.save()
-            plant.revision = _add_revision(user, plant, model, plant.revision.number + 1, note)
+            plant.revision = _add_revision(user, plant, model, newest.number + 1, note)
     return plant.revision
+
+
+def restore_revision(user: User, plant: Plant, number: int, base: int | None = None) -> Revision:
+    """An earlier revision's text as a new revision."""
+    return revise_plant(user, plant, find_revision(plant, number).source.encode(), f"Restored revision {number}", base)
+
+
+def change_values(user: User, plant: Plant, changes: Changes, note: str, base: Revision | None = None) -> Revision:
+    """Edit the newest revision's text in place, unless someone has changed the same tag or setting since `base`."""
+    require(user, Action.MODEL, plant)
+    with transaction.atomic():
+        plant.lock()
+        newest = plant.revision
+        entries = dict.fromkeys(path[:2] for path in changes)
+        if base and (both := [path[-1] for path in entries if _entry(base, path) != _entry(newest, path)]):
+            message = f"Someone else has changed {listing(both)} since {base}, so nothing was saved."
+            raise conflict("plant-changed", message, f"Look at {newest}, and then make your change again.")
+        try:
+            return revise_plant(user, plant, edited(newest.source, changes).encode(), note)
+        except InputError as error:  # its lines are those of a text that the user never saw
+            raise InputError(*(each.model_copy(update={"line": None}) for each in error.findings)) from None
 
 
 def change_tags(user: User, plant: Plant, changes: Mapping[str, Mapping[str, Any]], note: str) -> Revision:
@@ -60,12 +110,24 @@ def change_tags(user: User, plant: Plant, changes: Mapping[str, Mapping[str, Any
             if name not in tags:
                 raise refusal("unknown-tag", f"{name} is not a tag of this plant.", did_you_mean(name, tags))
         paths = {("tags", name, key): value for name, keys in changes.items() for key, value in keys.items()}
-        return revise_plant(user, plant, edited(plant.revision.source, paths).encode(), note[:200])
+        return change_values(user, plant, paths, note)
 
 
-def _add_revision(user: User, plant: Plant, model: PlantModel, number: int, note: str = "") -> Revision:
+def _entry(revision: Revision, path: tuple[str, ...]) -> Any:
+    return reduce(lambda data, key: (data or {}).get(key), path, revision.model.document.data)
+
+
+def _to_keep(content: bytes) -> PlantModel:
+    model = parse(content)
+    text = written_out(model)
+    return model if text == model.source else compile_source(text)
+
+
+def _add_revision(user: User, plant: Plant, model: PlantModel, number: int, note: str) -> Revision:
     Tag.objects.bulk_create([Tag(plant=plant, name=name) for name in model.tags], ignore_conflicts=True)
-    return Revision.objects.create(plant=plant, number=number, source=model.source, note=note, author=user)
+    return Revision.objects.create(
+        plant=plant, number=number, source=model.source, note=note[:NOTE_LENGTH], author=user
+    )
 
 
 def _free_slug(name: str) -> str:

@@ -1,14 +1,12 @@
 from django.urls import path
 
-from rtoweb.plants import api, views
+from rtoweb.plants import api
 
-pages = [
-    path("add-plant/", views.add_plant, name="add-plant"),
-    path("plants/<slug:slug>/model/", views.model, name="model"),
-    path("plants/<slug:slug>/model/<int:number>.yaml", views.download, name="download-revision"),
-]
+pages: list = []  # a plant's pages need the worker, and are in `modelling`
 routes = [
     path("plants/", api.Plants.as_view()),
     path("plants/<slug:slug>/", api.PlantDetail.as_view()),
     path("plants/<slug:slug>/revisions/", api.Revisions.as_view()),
+    path("plants/<slug:slug>/revisions/<int:number>/", api.RevisionDetail.as_view()),
+    path("plants/<slug:slug>/revisions/<int:number>/restore/", api.Restore.as_view()),
 ]

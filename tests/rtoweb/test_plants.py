@@ -56,7 +56,8 @@ def test_a_file_beyond_the_limit_is_refused(api, settings):
 
 
 def test_a_changed_file_is_a_new_revision_and_the_old_one_can_be_downloaded(pages, plant):
-    pages.post("/plants/column/model/", {**upload(COLUMN.replace("max: 120", "max: 130")), "note": "New pump"})
+    changed = upload(COLUMN.replace("max: 120", "max: 130"))
+    pages.post("/plants/column/model/revisions/", {**changed, "note": "New pump", "base": 1})
     assert list(plant.revisions.values_list("number", "note")) == [(2, "New pump"), (1, "")]
     assert pages.get("/plants/column/model/1.yaml").content.decode() == COLUMN
 

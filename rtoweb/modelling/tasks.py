@@ -1,0 +1,15 @@
+import modelsvc
+from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.modelling.models import Check
+from rtoweb.plants.compiled import parse
+
+
+@handles(Check.JOB_KIND)
+def check(attempt: Attempt) -> None:
+    waiting = Check.objects.filter(job_id=attempt.job_id)
+    attempt.report("Compiling the text", 0.1)
+    model = parse(waiting.get().source)  # not kept: drafts would push the plants in use out of the cache
+    attempt.report("Solving and counting degrees of freedom", 0.4)
+    report = modelsvc.check(model)
+    with attempt.finishing():
+        waiting.update(report_data=report.model_dump(mode="json"))

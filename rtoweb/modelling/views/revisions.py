@@ -1,0 +1,60 @@
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_POST
+
+from modelsvc.authoring.differences import difference
+from modelsvc.findings import InputError
+from rtoweb.common.errors import status_of
+from rtoweb.common.uploads import uploaded
+from rtoweb.modelling.forms import SaveForm
+from rtoweb.modelling.views.saving import announce, save_fields
+from rtoweb.plants import services
+
+PAGE = 50
+
+
+def revisions(request: HttpRequest, slug: str) -> HttpResponse:
+    plant = services.find_plant(request.user, slug)
+    before, refusal, status = plant.revision, None, 200
+    if request.method == "POST":
+        base, note = save_fields(request)
+        try:
+            after = services.revise_plant(request.user, plant, uploaded(request)[0], note, base)
+            announce(request, before, after)
+            return redirect("revision", slug, after.number)
+        except InputError as error:
+            refusal, status = error.findings, status_of(error)
+    context = {
+        "plant": plant,
+        "page": Paginator(services.revision_list(plant), PAGE).get_page(request.GET.get("page")),
+        "form": SaveForm(initial={"base": plant.revision.number, "note": request.POST.get("note")}, label_suffix=""),
+        "refusal": refusal,
+    }
+    return render(request, "modelling/revisions.html", context, status=status)
+
+
+def revision(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    plant = services.find_plant(request.user, slug)
+    shown, newest = services.find_revision(plant, number), plant.revision
+    context = {"plant": plant, "tab": "revisions", "revision": shown}
+    if number > 1:
+        context["changed"] = difference(services.find_revision(plant, number - 1).source, shown.source)
+    if shown != newest:
+        context["restoring"] = difference(newest.source, shown.source)
+    return render(request, "modelling/revision.html", context)
+
+
+@require_POST
+def restore(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    plant = services.find_plant(request.user, slug)
+    before = plant.revision
+    announce(request, before, services.restore_revision(request.user, plant, number, save_fields(request)[0]))
+    return redirect("revisions", slug)
+
+
+def download(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    source = services.find_revision(services.find_plant(request.user, slug), number).source
+    headers = {"Content-Disposition": content_disposition_header(True, f"{slug}-{number}.yaml")}
+    return HttpResponse(source, content_type="application/yaml; charset=utf-8", headers=headers)
