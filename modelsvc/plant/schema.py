@@ -103,6 +103,7 @@ class Scenario(Section):
     limits: dict[str, Range] = {}
     set: dict[str, Number] = {}
     constraints: dict[str, str] = {}
+    confidence: Annotated[float, Field(gt=0.5, lt=1)] | None = None  # back off until each limit is kept this surely
 
     @model_validator(mode="after")
     def _one_objective(self) -> Self:
