@@ -85,9 +85,12 @@ class _Editor:
     def node(self, event: Any, events: Iterator[Any]) -> _Node:
         node = _Node(event, event.start_mark.index, event.end_mark.index)
         if isinstance(event, yaml.CollectionStartEvent):
-            while not isinstance(inner := next(events), yaml.CollectionEndEvent):
+            for inner in events:
+                end = inner.end_mark.index
+                if isinstance(inner, yaml.CollectionEndEvent):
+                    break
                 node.children.append(self.node(inner, events))
-            node.end = node.children[-1].end if node.is_block else inner.end_mark.index
+            node.end = node.children[-1].end if node.is_block else end
         else:  # a block scalar's mark lies beyond its line ends
             node.end = node.start + len(self.text[node.start : node.end].rstrip())
         return node
@@ -95,7 +98,7 @@ class _Editor:
     def value(self, node: _Node, old: Any, wanted: Any, key: _Node | None = None, in_block: bool = False) -> None:
         event = node.event
         if isinstance(event, yaml.AliasEvent):
-            if self.anchors.get(event.anchor, _GONE) != wanted:
+            if self.anchors.get(node.event.anchor, _GONE) != wanted:
                 self.edits.append((node.start, node.end, inline(wanted)))
             return
         if isinstance(event, yaml.MappingStartEvent) and isinstance(wanted, dict) and (wanted or not node.is_block):

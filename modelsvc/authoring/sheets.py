@@ -52,6 +52,7 @@ class Sheet:
     rows: dict[int, dict[str, str]]
     brackets: dict[str, str]
     ignored: list[str]
+    encoding: str
 
 
 def is_workbook(content: bytes) -> bool:
@@ -86,8 +87,9 @@ def read_sheet(content: bytes, name: str, layout: Layout) -> Sheet:
         line: dict(zip(cells, row, strict=True)) for line, row in enumerate(zip(*cells.values(), strict=True), top + 2)
     }
     filled = {line: row for line, row in rows.items() if any(row.values())}
-    repeats = [line for line, row in filled.items() if all(layout.column(row[key])[0] == key for key in row)]
-    return Sheet({line: row for line, row in filled.items() if line not in repeats}, brackets, ignored)
+    repeats = {line for line, row in filled.items() if all(layout.column(row[key])[0] == key for key in row)}
+    kept = {line: row for line, row in filled.items() if line not in repeats}
+    return Sheet(kept, brackets, ignored, table.found.get("encoding", ""))
 
 
 def _table(content: bytes, name: str, layout: Layout) -> Table:

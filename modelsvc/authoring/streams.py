@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
+from unicodedata import normalize
 
 from pydantic import ValidationError
 
@@ -15,6 +16,7 @@ from modelsvc.plant.compile import MAX_NAME
 from modelsvc.plant.schema import FORMAT, Sigma
 from modelsvc.plant.validation import MAX_FINDINGS
 from modelsvc.signals.reader.table import shown
+from modelsvc.signals.reader.text import FALLBACK_ENCODING
 
 DEFAULT_UNIT = "t/h"
 STREAMS = Layout(
@@ -92,7 +94,7 @@ class _Network:
         name = " ".join(name.split())
         if len(name) > MAX_NAME or not name.isprintable():
             raise refusal("name", f"The name {shown(name)} must be plain text of at most {MAX_NAME} characters.")
-        return self.spellings.setdefault((kind, name.casefold()), name)
+        return self.spellings.setdefault((kind, normalize("NFKC", name).casefold()), name)
 
     def stream(self, line: int, name: str, row: dict[str, str]) -> None:
         ends = self.spelled("node", row["from"]), self.spelled("node", row["to"])
@@ -194,6 +196,8 @@ def plant_from_streams(content: bytes, filename: str, name: str, timezone: str =
     remarks = [f"A mass balance, made from {filename}."]
     if not network.units and not network.sigma_unit:
         remarks.append(f"It gave no units, so every flow is taken to be in {DEFAULT_UNIT}.")
+    if network.sheet.encoding == FALLBACK_ENCODING:
+        remarks.append("It was read as Western European text; if names look wrong, save it as CSV UTF-8 or xlsx.")
     if network.sheet.ignored:
         remarks.append(f"Columns left out: {listing(map(shown, network.sheet.ignored))}.")
     head = {"format": str(FORMAT), "name": name, "description": " ".join(remarks), "timezone": timezone}

@@ -34,7 +34,7 @@ class SettingsForm(SaveForm):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.fields = {**{key: _field(key, each) for key, each in Settings.model_fields.items()}, **self.fields}
+        self.fields.update({key: _field(key, each) for key, each in Settings.model_fields.items()})
 
 
 def _field(key: str, declared: FieldInfo) -> forms.Field:

@@ -13,7 +13,7 @@ from rtoweb.accounts.models import User
 from rtoweb.accounts.permissions import require
 from rtoweb.accounts.roles import Action
 from rtoweb.plants.models import Plant, Revision
-from rtoweb.plants.services import change_values, revise_plant
+from rtoweb.plants.services import Changes, change_values, revise_plant
 
 
 def save_text(user: User, plant: Plant, text: str, note: str, base: int) -> Revision:
@@ -44,7 +44,7 @@ def tag_table(plant: Plant) -> pd.DataFrame:
 
 
 def save_settings(user: User, plant: Plant, values: Mapping[str, Any], note: str, base: Revision) -> Revision:
-    changes = {("reconciliation", key): value for key, value in changed_settings(base, values).items()}
+    changes: Changes = {("reconciliation", key): value for key, value in changed_settings(base, values).items()}
     titles = listing(f"{path[1]} {'as usual' if value is None else value}" for path, value in changes.items())
     return change_values(user, plant, changes, note or f"Reconcile with {titles}", base)
 

@@ -1,5 +1,4 @@
 from collections.abc import Mapping
-from functools import reduce
 from itertools import count
 from typing import Any
 
@@ -109,12 +108,13 @@ def change_tags(user: User, plant: Plant, changes: Mapping[str, Mapping[str, Any
         for name in changes:
             if name not in tags:
                 raise refusal("unknown-tag", f"{name} is not a tag of this plant.", did_you_mean(name, tags))
-        paths = {("tags", name, key): value for name, keys in changes.items() for key, value in keys.items()}
+        paths: Changes = {("tags", name, key): value for name, keys in changes.items() for key, value in keys.items()}
         return change_values(user, plant, paths, note)
 
 
 def _entry(revision: Revision, path: tuple[str, ...]) -> Any:
-    return reduce(lambda data, key: (data or {}).get(key), path, revision.model.document.data)
+    section, name = path
+    return (revision.model.document.data.get(section) or {}).get(name)
 
 
 def _to_keep(content: bytes) -> PlantModel:

@@ -23,7 +23,7 @@ def add_plant(request: HttpRequest) -> HttpResponse:
         except InputError as error:
             context["refusal"] = error.findings
         else:
-            messages.success(request, f"{plant} is added. Read its check below, and then import its readings.")
+            messages.success(request, f"{plant} is added. Read the check beside its text, and then import readings.")
             return redirect("model", plant.slug)
     return render(request, "modelling/add.html", context, status=400 if form.is_bound else 200)
 

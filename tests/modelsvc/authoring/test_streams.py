@@ -65,7 +65,7 @@ def test_the_plant_shares_an_imbalance_in_proportion_to_variance():
     ],
 )
 def test_a_list_as_people_save_it_gives_the_same_plant(content):
-    assert text_from(content) == text_from(CLEAN)
+    assert text_from(content).partition("streams:")[2] == text_from(CLEAN).partition("streams:")[2]
 
 
 def test_a_workbook_cell_shown_as_a_percentage_is_one():
