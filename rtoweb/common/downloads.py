@@ -16,6 +16,8 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter
+from rest_framework.request import Request
+from rest_framework.views import APIView
 
 from modelsvc.findings import listing, refusal
 
@@ -31,6 +33,13 @@ FILE_RESPONSES = {(200, kind): OpenApiTypes.BINARY for kind in [*FORMATS.values(
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_TITLE = 1_048_576, 16_384, 31  # Excel's limits
 
 Cell = str | float | bool | None
+
+
+class DownloadView(APIView):
+    """The address names the format, so a client that accepts only that format is not refused."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> tuple[object, str]:
+        return super().perform_content_negotiation(request, force=True)
 
 
 def table_response(name: str, sheets: Mapping[str, pd.DataFrame], format: str) -> HttpResponse:

@@ -1,4 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-routes: list[URLPattern] = []
+from rtoweb.flowsheet import views
+
+pages = [
+    path("plants/<slug:slug>/flowsheet/", views.flowsheet, name="flowsheet"),
+    path("plants/<slug:slug>/flowsheet.svg", views.download, name="flowsheet-svg"),
+]

@@ -1,5 +1,7 @@
 from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.generics import GenericAPIView
 from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
@@ -9,11 +11,16 @@ from rest_framework.views import APIView
 from rtoweb.accounts.permissions import require
 from rtoweb.accounts.roles import Action
 from rtoweb.common.api import errors, parsed
+from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, DownloadView
 from rtoweb.measurements.services import find_set
 from rtoweb.plants.services import find_plant
 from rtoweb.runs import services
+from rtoweb.runs.downloads import run_download, set_download
 from rtoweb.runs.serializers import RunSerializer, RunSummarySerializer, StartSerializer
 from rtoweb.scenarios.services import find_scenario
+
+_TABLE = OpenApiParameter("table", str, description="One table, such as `tags`. Without it, CSV is a zip of them all")
+_DOWNLOAD = {"parameters": [EXTENSION, _TABLE], "responses": {**FILE_RESPONSES, **errors(400, 409)}}
 
 
 class Runs(ListModelMixin, GenericAPIView):
@@ -33,7 +40,7 @@ class Runs(ListModelMixin, GenericAPIView):
         asked = parsed(StartSerializer, request.data)
         scenario = find_scenario(plant, asked["scenario"]) if asked.get("scenario") else None
         measurement_set = find_set(plant, asked["measurement_set"])
-        run = services.start_run(request.user, measurement_set, scenario, asked.get("solver", ""))
+        run = services.start_run(request.user, measurement_set, scenario, asked.get("solver", ""), asked["settings"])
         return Response(RunSummarySerializer(run).data, status=202)
 
 
@@ -41,6 +48,19 @@ class RunDetail(APIView):
     @extend_schema(summary="Read a run's progress and results", responses={200: RunSerializer, **errors()})
     def get(self, request: Request, run_id: int) -> Response:
         return Response(RunSerializer(services.find_run(request.user, run_id)).data)
+
+
+class RunResult(DownloadView):
+    @extend_schema(summary="Download a run's results", **_DOWNLOAD)
+    def get(self, request: Request, run_id: int, extension: str) -> HttpResponse:
+        return run_download(services.find_run(request.user, run_id), extension, request.query_params.get("table", ""))
+
+
+class SetResult(DownloadView):
+    @extend_schema(summary="Download the plant's own results for a measurement set", **_DOWNLOAD)
+    def get(self, request: Request, slug: str, set_id: int, extension: str) -> HttpResponse:
+        measurement_set = get_object_or_404(find_plant(request.user, slug).measurement_sets, pk=set_id)
+        return set_download(measurement_set, extension, request.query_params.get("table", ""))
 
 
 class Cancel(APIView):

@@ -2,9 +2,10 @@ from rest_framework import serializers
 
 from modelsvc.economics.results import Optimization
 from modelsvc.estimation.results import Reconciliation
-from modelsvc.plant.schema import Scenario, Settings
+from modelsvc.plant.schema import METHODS, Scenario, Settings
 from rtoweb.common.api import record_field
 from rtoweb.runs.models import Run
+from rtoweb.runs.tuning import SOLVERS
 
 
 class StartSerializer(serializers.Serializer):
@@ -12,7 +13,20 @@ class StartSerializer(serializers.Serializer):
     scenario = serializers.CharField(
         required=False, allow_null=True, allow_blank=True, help_text="Without one, the run only reconciles"
     )
-    solver = serializers.ChoiceField(["gekko", "ipopt"], required=False, help_text="By default GEKKO, then IPOPT")
+    solver = serializers.ChoiceField(SOLVERS, required=False, help_text="By default GEKKO, then IPOPT")
+    method = serializers.ChoiceField(METHODS, required=False, help_text="By default the plant's own")
+    settings = record_field(Settings, required=False, help_text="Those left out keep the plant's own values")
+
+    def validate_settings(self, given: object) -> object:
+        if not isinstance(given, dict):
+            raise serializers.ValidationError('Give an object, such as {"alpha": 0.01}.')
+        return given
+
+    def validate(self, asked: dict) -> dict:
+        settings = asked.setdefault("settings", {})
+        if "method" in asked and settings.setdefault("method", asked["method"]) != asked["method"]:
+            raise serializers.ValidationError({"method": "The settings name another method."})
+        return asked
 
 
 class RunSummarySerializer(serializers.ModelSerializer):
@@ -28,7 +42,7 @@ class RunSummarySerializer(serializers.ModelSerializer):
         model = Run
         fields = [
             *["id", "status", "plant", "revision", "measurement_set"],
-            *["simulated", "scenario", "created_at", "finished_at"],
+            *["simulated", "experiment", "scenario", "created_at", "finished_at"],
         ]
 
 

@@ -1,3 +1,6 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from django.db import transaction
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
@@ -7,11 +10,13 @@ from rtoweb.accounts.permissions import require
 from rtoweb.accounts.roles import Action
 from rtoweb.common.errors import conflict
 from rtoweb.jobs import services as jobs
+from rtoweb.jobs.models import Job
 from rtoweb.measurements.conversion import as_measurements
 from rtoweb.measurements.models import MeasurementSet
 from rtoweb.plants.compiled import check_scenario
 from rtoweb.plants.models import Plant
 from rtoweb.runs.models import Run
+from rtoweb.runs.tuning import tuned
 from rtoweb.scenarios.models import Scenario
 
 
@@ -28,11 +33,22 @@ def run_list(plant: Plant) -> QuerySet:
     return runs.defer("revision__source", "measurement_set__readings", "optimization_data")
 
 
-def start_run(user: User, measurement_set: MeasurementSet, scenario: Scenario | None = None, solver: str = "") -> Run:
-    """Queue a run on the plant's newest revision. What can be refused without solving is refused here."""
+def start_run(
+    user: User,
+    measurement_set: MeasurementSet,
+    scenario: Scenario | None = None,
+    solver: str = "",
+    tuning: Mapping[str, Any] | None = None,
+) -> Run:
+    """Queue a run on the plant's newest revision. What can be refused without solving is refused here.
+
+    `tuning` replaces some of the plant's reconciliation settings, which makes the run an experiment.
+    """
     plant = measurement_set.plant
     require(user, Action.STUDY if scenario else Action.RECONCILE, plant)
     revision = plant.revision
+    own = revision.model.spec.reconciliation
+    settings = tuned(own, tuning or {})
     as_measurements(measurement_set, revision)
     if scenario:
         check_scenario(revision.model, scenario.spec)
@@ -44,7 +60,8 @@ def start_run(user: User, measurement_set: MeasurementSet, scenario: Scenario | 
             measurement_set=measurement_set,
             scenario_name=scenario.name if scenario else "",
             scenario_values=scenario.values if scenario else None,
-            settings=revision.model.spec.reconciliation.model_dump(mode="json"),
+            settings=settings.model_dump(mode="json"),
+            experiment=settings != own,
             solver=solver,
         )
 
@@ -54,6 +71,24 @@ def start_all_scenarios(user: User, measurement_set: MeasurementSet) -> list[Run
     """A run for each scenario, or one that only reconciles if the plant has none."""
     scenarios = list(measurement_set.plant.scenarios.all()) or [None]
     return [start_run(user, measurement_set, scenario) for scenario in scenarios]
+
+
+@transaction.atomic
+def start_trials(
+    user: User, measurement_set: MeasurementSet, tunings: Sequence[Mapping[str, Any]], solver: str
+) -> list[Run]:
+    """A run for each tuning. Among several, the plant's own settings are not run again if they have their result."""
+    revision = measurement_set.plant.revision
+    own = revision.model.spec.reconciliation
+    if len(tunings) > 1 and measurement_set.estimates.filter(revision=revision, experiment=False, solved=True).exists():
+        tunings = [tuning for tuning in tunings if tuned(own, tuning) != own]
+    return [start_run(user, measurement_set, solver=solver, tuning=tuning) for tuning in tunings]
+
+
+def cancel_trials(user: User, measurement_set: MeasurementSet) -> None:
+    require(user, Action.RECONCILE, measurement_set.plant)
+    for run in measurement_set.runs.filter(experiment=True, scenario_name="", job__status__in=Job.ACTIVE):
+        jobs.cancel(run.job)
 
 
 def cancel_run(user: User, run: Run) -> None:

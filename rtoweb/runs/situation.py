@@ -1,13 +1,15 @@
 """What is known about a plant at one measurement set: the runs and results that its pages show together."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from django.db.models import Max, QuerySet
+from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.findings import Finding
 from modelsvc.plant.model import Plant as PlantModel
 from rtoweb.jobs.models import Job
+from rtoweb.maintenance.effects import ADJUSTED
 from rtoweb.measurements.models import MeasurementSet
 from rtoweb.plants.models import Plant
 from rtoweb.runs.models import Estimate, Run
@@ -44,6 +46,10 @@ class Situation:
         """The model that the results belong to."""
         return (self.estimate or self.plant).revision.model
 
+    @cached_property
+    def tag_ids(self) -> dict[str, int]:
+        return dict(self.plant.tags.values_list("name", "id"))
+
     @property
     def has_crashed(self) -> bool:
         return any(run.status == "crashed" for run in self.interrupted)
@@ -68,19 +74,17 @@ class Situation:
 
 
 def situation_of(plant: Plant, measurement_set: MeasurementSet | None = None) -> Situation:
-    """By default at the set that was last run, or else last imported."""
-    if measurement_set is None:
-        last_run = plant.runs.only("plant", "measurement_set").first()
-        measurement_set = last_run.measurement_set if last_run else plant.measurement_sets.first()
+    """By default at the newest set. Experiments with other settings have no part in it."""
+    measurement_set = measurement_set or _newest_set(plant)
     scenarios = list(plant.scenarios.all())
     if measurement_set is None:
         return Situation(plant, None, [Study(scenario) for scenario in scenarios])
 
-    runs = measurement_set.runs.select_related("job")
+    runs = measurement_set.runs.filter(experiment=False).select_related("job")
     # Read first: a run that ends meanwhile then shows as active, and the page reloads for it.
     active = list(runs.filter(job__status__in=Job.ACTIVE).reverse())
     last, answered = runs.first(), runs.filter(estimate__isnull=False).first()
-    estimate = answered.estimate if answered else None
+    estimate = _current_estimate(measurement_set, answered)
     optimized = _newest_of_each_scenario(runs.filter(estimate=estimate, optimization_data__isnull=False))
     by_name = {run.scenario_name: run for run in optimized}
     interrupted = _newest_of_each_scenario(runs).filter(job__status__in=[Job.Status.CRASHED, Job.Status.CANCELLED])
@@ -92,6 +96,34 @@ def situation_of(plant: Plant, measurement_set: MeasurementSet | None = None) ->
         [run for run in interrupted if run.scenario_name in {each.name for each in scenarios} or run == last],
         estimate,
     )
+
+
+def _newest_set(plant: Plant) -> MeasurementSet | None:
+    """The newest by time of those reconciled and the one last run; or else the last imported.
+
+    Readings without a time count as taken when they were run.
+    """
+    own = Estimate.objects.filter(measurement_set=OuterRef("pk"), experiment=False)
+    newest = plant.measurement_sets.filter(Exists(own), time__isnull=False).order_by("-time", "-rank", "-id").first()
+    run = plant.runs.filter(experiment=False).select_related("job", "measurement_set").first()
+    if run and (newest is None or (run.measurement_set.time or run.job.created_at) >= newest.time):
+        return run.measurement_set
+    return newest or plant.measurement_sets.first()
+
+
+def _current_estimate(measurement_set: MeasurementSet, answered: Run | None) -> Estimate | None:
+    """That of the last run, which its scenarios hang on, unless one made without a run has a newer basis."""
+    estimates = measurement_set.estimates.filter(experiment=False).order_by("revision_id", "id")
+    if answered is None:
+        return estimates.last()
+    later = estimates.filter(pk__gt=answered.estimate_id, revision_id__gte=answered.revision_id, runs=None).last()
+    if later is None or (answered.estimate.solved and _basis(later) == _basis(answered.estimate)):
+        return answered.estimate
+    return later
+
+
+def _basis(estimate: Estimate) -> tuple[int, list[Finding]]:
+    return estimate.revision_id, [each for each in estimate.result.findings if each.code == ADJUSTED]
 
 
 def _newest_of_each_scenario(runs: QuerySet) -> QuerySet:

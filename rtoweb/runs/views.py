@@ -10,7 +10,9 @@ from rtoweb.common.errors import Conflict
 from rtoweb.plants.services import find_plant
 from rtoweb.runs import services
 from rtoweb.runs.comparison import compare
+from rtoweb.runs.downloads import run_download, set_download
 from rtoweb.runs.pages import redirect_to
+from rtoweb.runs.tuning import departures
 
 
 def history(request: HttpRequest, slug: str) -> HttpResponse:
@@ -21,7 +23,18 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
 
 def detail(request: HttpRequest, run_id: int) -> HttpResponse:
     run = services.find_run(request.user, run_id)
-    return render(request, "runs/detail.html", {"plant": run.plant, "run": run, "comparison": compare([run])})
+    context = {"plant": run.plant, "tab": "runs", "run": run, "comparison": compare([run])}
+    context["departures"] = departures(run.settings, run.revision.model.spec.reconciliation)
+    return render(request, "runs/detail.html", context)
+
+
+def run_result(request: HttpRequest, run_id: int, extension: str) -> HttpResponse:
+    return run_download(services.find_run(request.user, run_id), extension, request.GET.get("table", ""))
+
+
+def set_result(request: HttpRequest, slug: str, set_id: int, extension: str) -> HttpResponse:
+    measurement_set = get_object_or_404(find_plant(request.user, slug).measurement_sets, pk=set_id)
+    return set_download(measurement_set, extension, request.GET.get("table", ""))
 
 
 def progress(request: HttpRequest, run_id: int) -> HttpResponse:

@@ -8,8 +8,6 @@ from modelsvc.estimation.results import Reconciliation, TagResult, VariableResul
 from modelsvc.plant.model import Plant as PlantModel
 
 Z_95 = 1.96
-# A parameter whose sigma is still this share of its prior's has learnt next to nothing from the readings.
-PRIOR_ALONE = 0.99
 
 
 @dataclass(frozen=True)
@@ -35,11 +33,6 @@ class Quantity:
         value, sigma = self.result.value, self.result.sigma
         return None if value is None or sigma is None else (value - Z_95 * sigma, value + Z_95 * sigma)
 
-    @property
-    def rests_on_prior(self) -> bool:
-        prior, sigma = self.variable.prior, self.result.sigma
-        return prior is not None and sigma is not None and sigma > PRIOR_ALONE * prior.sigma
-
 
 @dataclass(frozen=True)
 class Uncertainty:
@@ -57,6 +50,10 @@ class Uncertainty:
     @property
     def barely_observable(self) -> list[Quantity]:
         return [each for each in self.variables if each.result.observability == "barely-observable"]
+
+    @property
+    def has_shares(self) -> bool:
+        return any(each.result.variance_shares for each in self.variables)
 
     @property
     def headline(self) -> str:

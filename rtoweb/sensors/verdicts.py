@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from modelsvc.estimation.results import Reconciliation, TagResult
+from modelsvc.estimation.results import LeakResult, Reconciliation, TagResult
+from modelsvc.findings import listing
 from modelsvc.plant.model import Plant as PlantModel
 from rtoweb.common.numbers import quantity
 
@@ -54,10 +55,38 @@ class Fault:
 
     flagged: Instrument
     alternatives: list[Instrument]
+    leaks: list["Leak"]  # that would look the same too
 
     @property
     def candidates(self) -> list[Instrument]:
         return [self.flagged, *self.alternatives]
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return bool(self.alternatives or self.leaks)
+
+    @property
+    def names(self) -> str:
+        return listing([*(each.name for each in self.candidates), *(f"a leak at {each.name}" for each in self.leaks)])
+
+
+@dataclass(frozen=True)
+class Leak:
+    """A balance that may lose material, with the instruments whose bias would look the same."""
+
+    name: str
+    result: LeakResult
+
+    @property
+    def alternatives(self) -> tuple[str, ...]:
+        return self.result.confounded_with
+
+    @property
+    def headline(self) -> str:
+        size = (
+            "material" if self.result.size is None else quantity(self.result.size, self.result.unit, self.result.sigma)
+        )
+        return f"{self.name} {'may be leaking' if self.alternatives else 'is leaking'} {size}"
 
 
 @dataclass(frozen=True)
@@ -65,6 +94,8 @@ class Assessment:
     instruments: list[Instrument]
     faults: list[Fault]
     balances_close: bool | None
+    leaks: list[Leak]  # the flagged ones
+    doubted: set[str]  # balances whose leak would look like something that is flagged
 
     @property
     def unchecked(self) -> list[Instrument]:
@@ -76,12 +107,21 @@ class Assessment:
 
     @property
     def needs_attention(self) -> bool:
-        return bool(self.faults) or self.balances_close is False
+        return bool(self.faults or self.leaks) or self.balances_close is False
 
     @property
     def headline(self) -> str:
+        found = (
+            [leak.headline for leak in self.leaks]
+            if len(self.leaks) < 2
+            else [f"{len(self.leaks)} balances may be leaking"]
+        )
         if count := len(self.faults):
-            return f"{count} of {len(self.instruments)} instruments {'needs' if count == 1 else 'need'} attention"
+            found.append(
+                f"{count} of {len(self.instruments)} instruments {'needs' if count == 1 else 'need'} attention"
+            )
+        if found:
+            return ", and ".join(found)
         if self.balances_close is False:
             return "The readings contradict the model, but no instrument is singled out"
         checked = sum(each.verdict is Verdict.CONSISTENT for each in self.instruments)
@@ -93,7 +133,9 @@ class Assessment:
 
 
 def assess(result: Reconciliation, model: PlantModel) -> Assessment:
-    doubted = {other for tag in result.tags.values() if tag.flagged for other in tag.confounded_with}
+    causes: list[TagResult | LeakResult] = [*result.tags.values(), *result.leaks.values()]
+    doubted = {other for cause in causes if cause.flagged for other in cause.confounded_with}
+    leaks = {f"leak at {name}": Leak(name, leak) for name, leak in result.leaks.items()}  # as the engine names them
 
     def verdict(name: str, tag: TagResult) -> Verdict:
         if tag.flagged or name in doubted:
@@ -111,11 +153,14 @@ def assess(result: Reconciliation, model: PlantModel) -> Assessment:
     by_name = {name: Instrument(name, description(name), tag, verdict(name, tag)) for name, tag in result.tags.items()}
     instruments = sorted(by_name.values(), key=_worst_first)
     faults = [
-        Fault(each, [by_name[name] for name in each.result.confounded_with])
+        Fault(each, [by_name[n] for n in others if n in by_name], [leaks[n] for n in others if n in leaks])
         for each in instruments
         if each.result.flagged
+        for others in [each.result.confounded_with]
     ]
-    return Assessment(instruments, faults, result.global_test.passed)
+    flagged = [leak for leak in leaks.values() if leak.result.flagged]
+    doubted_leaks = {leak.name for name, leak in leaks.items() if name in doubted}
+    return Assessment(instruments, faults, result.global_test.passed, flagged, doubted_leaks)
 
 
 def _worst_first(each: Instrument) -> tuple[int, int, float, str]:

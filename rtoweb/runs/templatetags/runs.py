@@ -1,8 +1,10 @@
-"""The answers of optimizations, in a sentence."""
+"""The answers of optimizations, in a sentence, and links to results as files."""
 
 from collections.abc import Sequence
 
 from django import template
+from django.urls import reverse
+from django.utils.html import format_html
 
 from modelsvc.economics.results import Optimization
 from modelsvc.findings import listing
@@ -52,6 +54,13 @@ def summary(runs: Sequence[Run]) -> str:
     if len(gains) == len(runs) <= 3:
         return f"Moving the setpoints gains {listing(gains)}"
     return f"{len(runs)} scenarios are solved"
+
+
+@register.simple_tag
+def downloads(route: str, *arguments: object) -> str:
+    """`route` takes the file's extension last."""
+    links = 'Download as <a href="{}">xlsx</a>, <a href="{}">CSV</a> or <a href="{}">JSON</a>'
+    return format_html(links, *(reverse(route, args=[*arguments, each]) for each in ("xlsx", "csv", "json")))
 
 
 def _is_negligible(optimum: Optimization) -> bool:

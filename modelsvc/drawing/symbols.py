@@ -1,0 +1,34 @@
+"""The symbols of units, as SVG paths about the origin, for a flow from left to right."""
+
+from typing import NamedTuple
+
+RADIUS = 15
+
+
+class Symbol(NamedTuple):
+    outline: str
+    detail: str = ""
+
+
+_CIRCLE = "M-15 0a15 15 0 1 0 30 0a15 15 0 1 0-30 0z"
+_VESSEL = "M-11-9a11 7 0 0 1 22 0v18a11 7 0 0 1-22 0z"
+_EXCHANGER = Symbol(_CIRCLE, "M-15 0h6l5-7l8 14l5-7h6")
+_NODE = Symbol("M-13-13h26v26h-26z")
+_SYMBOLS = {
+    "absorber": Symbol(_VESSEL, "M-11-7h15M11-2h-15M-11 3h15M11 8h-15"),
+    "boiler": _EXCHANGER,
+    "compressor": Symbol("M-13-14l26 8v12l-26 8z"),
+    "conversion-reactor": Symbol(_VESSEL, "M-11-8h22M-11 8h22"),
+    "exchanger": _EXCHANGER,
+    "flash": Symbol(_VESSEL, "M-11 4q5.5-4 11 0t11 0"),
+    "gas-cooler": _EXCHANGER,
+    "heater": Symbol(_CIRCLE, "M-14 14l10-16l8 4l10-16m-6 2l6-2l1 6"),
+    "mixer": Symbol("M-9-10l18 10l-18 10z"),
+    "reactor": Symbol(_VESSEL, "M-11-8h22l-22 16h22l-22-16"),
+    "splitter": Symbol("M9-10l-18 10l18 10z"),
+    "turbine": Symbol("M13-14l-26 8v12l26 8z"),
+}
+
+
+def symbol_of(kind: str) -> Symbol:
+    return _SYMBOLS.get(kind, _NODE)

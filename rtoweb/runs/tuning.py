@@ -1,0 +1,35 @@
+"""The settings of one run: the plant's own, with what was asked for in their place."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from modelsvc.findings import Finding, InputError, did_you_mean
+from modelsvc.plant.schema import Settings
+
+SOLVERS = ("gekko", "ipopt")
+
+
+def tuned(own: Settings, changes: Mapping[str, Any]) -> Settings:
+    try:
+        return Settings.model_validate({**own.model_dump(), **changes})
+    except ValidationError as error:
+        raise InputError(*(_finding(str(each["loc"][0]), each["msg"]) for each in error.errors())) from None
+
+
+def _finding(name: str, fault: str) -> Finding:
+    if name in Settings.model_fields:
+        return Finding(code="setting", subject=name, message=f"{name}: {fault}.")
+    hint = did_you_mean(name, Settings.model_fields)
+    return Finding(code="setting", subject=name, message=f"{name} is not a setting.", next_step=hint)
+
+
+def departures(settings: Mapping[str, Any], own: Settings) -> list[str]:
+    """Such as "alpha 0.01", for each setting but the method that is not the plant's own."""
+    changed = {name: value for name, value in settings.items() if value != getattr(own, name, value)}
+    return [
+        value if isinstance(value, str) else f"{name.replace('_', ' ')} {'as usual' if value is None else f'{value:g}'}"
+        for name, value in changed.items()
+        if name != "method"
+    ]

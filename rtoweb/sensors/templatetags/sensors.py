@@ -1,0 +1,30 @@
+from collections.abc import Iterable
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+
+from modelsvc.findings import Finding
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def tag_link(context: template.Context, name: str) -> str:
+    """On a page about a situation. What is no tag, such as "leak at N1", stays plain."""
+    situation = context["situation"]
+    if name not in situation.tag_ids:
+        return format_html("{}", name)
+    return format_html(
+        '<a href="{}">{}</a>', reverse("tag", args=[situation.plant.slug, situation.tag_ids[name]]), name
+    )
+
+
+@register.simple_tag(takes_context=True)
+def tag_links(context: template.Context, names: Iterable[str]) -> str:
+    return format_html_join(", ", "{}", ((tag_link(context, name),) for name in names))
+
+
+@register.filter
+def coded(findings: Iterable[Finding], code: str) -> list[Finding]:
+    return [finding for finding in findings if finding.code == code]
