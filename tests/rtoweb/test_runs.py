@@ -65,7 +65,7 @@ def test_an_infeasible_scenario_fails_but_keeps_its_reconciliation(solve):
 
 def test_a_failed_solve_says_why_and_stores_no_figures(pages):
     pages.post("/add-plant/", upload(UNSOLVABLE))
-    pages.post("/plants/unsolvable/readings/", upload("FI-1\n1\n"))
+    pages.post(pages.post("/plants/unsolvable/readings/", upload("FI-1\n1\n")).url, {"coverage": 50, "import": ""})
     work_off()
     page = text_of(pages.get("/plants/unsolvable/instruments/"))
     assert (Run.objects.get().status, TagEstimate.objects.count()) == ("failed", 0)
