@@ -1,4 +1,18 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-routes: list[URLPattern] = []
+from rtoweb.equipment import api, views
+
+pages = [
+    path("plants/<slug:slug>/equipment/", views.equipment, name="equipment"),
+    path("plants/<slug:slug>/equipment/review/", views.review, name="review-equipment"),
+    path("plants/<slug:slug>/cleanings/", views.record_cleaning, name="record-cleaning"),
+    path("plants/<slug:slug>/cleanings/<int:cleaning_id>/remove/", views.remove_cleaning, name="remove-cleaning"),
+    path("plants/<slug:slug>/placement/", views.placement, name="placement"),
+]
+routes = [
+    path("plants/<slug:slug>/equipment/", api.Equipment.as_view()),
+    path("plants/<slug:slug>/cleanings/", api.Cleanings.as_view()),
+    path("plants/<slug:slug>/cleanings/<int:cleaning_id>/", api.CleaningDetail.as_view()),
+    path("plants/<slug:slug>/placements/", api.Placements.as_view()),
+    path("plants/<slug:slug>/placements/<int:advice_id>/", api.Placement.as_view()),
+]

@@ -34,7 +34,9 @@ def adjust(request: HttpRequest, slug: str, tag_id: int, kind: str) -> HttpRespo
         else:
             messages.success(request, f"Recorded: {new}.")
             finding = request.GET.get("finding", "")
-            return redirect("finding", slug, int(finding[:18])) if finding.isdecimal() else redirect("tag", slug, tag.pk)
+            return (
+                redirect("finding", slug, int(finding[:18])) if finding.isdecimal() else redirect("tag", slug, tag.pk)
+            )
     context = {"plant": plant, "tag": tag, "spec": spec.spec, "form": form, "tab": "worklist"}
     return render(request, "maintenance/adjust.html", context, status=status)
 

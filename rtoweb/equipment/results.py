@@ -1,0 +1,37 @@
+from datetime import datetime
+
+from modelsvc.findings import Record
+from modelsvc.monitoring.health import ParameterTrend
+
+
+class ParameterHealth(Record):
+    """Figures are in `unit`. There is no trend until there are enough estimates since the last cleaning."""
+
+    name: str
+    unit: str
+    description: str
+    trend: ParameterTrend | None
+    trend_from: datetime | None
+    worn: bool  # it is declining, or clearly below what restoring would bring it to
+    gain: float | None  # of restoring a worn one, in `Health.gain_unit`
+    times: list[datetime]  # thinned
+    values: list[float]
+    sigmas: list[float]
+
+    @property
+    def daily_reach(self) -> float | None:
+        """Half the interval of the change a day."""
+        return self.trend.per_day_interval[1] - self.trend.per_day if self.trend else None
+
+
+class Health(Record):
+    parameters: list[ParameterHealth]  # the cleaning list first, by gain
+    gain_unit: str  # an amount a day where the objective is a rate, else the objective's own unit
+
+    @property
+    def cleaning_list(self) -> list[ParameterHealth]:
+        return [each for each in self.parameters if each.worn]
+
+    @property
+    def has_trends(self) -> bool:
+        return any(each.trend for each in self.parameters)

@@ -1,0 +1,29 @@
+from rtoweb.celery import app
+from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.plants.models import Plant
+from rtoweb.worklist.diagnosing import DIAGNOSIS, examine
+from rtoweb.worklist.mail import send_due
+from rtoweb.worklist.tracking import update_findings
+
+
+@handles(DIAGNOSIS.job_kind)
+def diagnose(attempt: Attempt) -> None:
+    review, scenario = DIAGNOSIS.begin(attempt)
+    plant = review.plant
+    exam = examine(plant, scenario.spec if scenario else None, attempt.report)
+    review.first_time, review.last_time = exam.times[[0, -1]].to_pydatetime()
+    review.simulated = exam.simulated
+    review.data = exam.diagnosis.model_dump(mode="json")
+    review.balance_data = [each.model_dump(mode="json") for each in exam.balances]
+    review.balance_sets = exam.balance_sets
+    with attempt.finishing():
+        DIAGNOSIS.store(review)
+        update_findings(plant, exam)
+    send_due()
+
+
+@app.task
+def follow_plants() -> None:
+    for plant in Plant.objects.all():
+        DIAGNOSIS.follow(plant)
+    send_due()

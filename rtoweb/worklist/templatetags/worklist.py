@@ -1,0 +1,18 @@
+from django import template
+
+from rtoweb.worklist import wording
+from rtoweb.worklist.models import Finding
+
+register = template.Library()
+for words in (wording.description, wording.how_wrong, wording.next_step, wording.size):
+    register.filter(words)
+
+
+@register.filter
+def offered_correction(finding: Finding) -> str:
+    """Only a steady bias on a known tag has one amount that puts it right."""
+    evidence = finding.evidence
+    is_plain = (
+        evidence.verdict == "biased" and not finding.is_confounded and finding.outlook != Finding.Outlook.UNDECIDED
+    )
+    return f"{-evidence.bias:.3g}" if is_plain and evidence.bias else ""
