@@ -25,8 +25,8 @@ if (_public := urlsplit(os.environ.get("RTOWEB_URL", ""))).hostname:
     CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
 
-MAX_UPLOAD_BYTES = 50 * 2**20
-MAX_SETS_PER_IMPORT = 10_000
+MAX_UPLOAD_BYTES = 250 * 2**20
+MAX_SETS_PER_IMPORT = 50_000
 SETPOINT_HOURS = 8
 SETPOINT_HOURS_RANGE = {"min_value": 0.01, "max_value": 168}
 
