@@ -16,6 +16,7 @@ from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.operate import operate
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.results import Optimization
+from modelsvc.estimation.reconcile import point_of
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.findings import Finding, Record, listing
@@ -76,6 +77,23 @@ def limited_step(
     if result.status == "solved":
         result = result.model_copy(update={"findings": (*findings, *result.findings)})
     return Step(scenario=narrowed, result=result, limited=limited, remaining=remaining)
+
+
+def clear_breaches(
+    plant: Plant, scenario: Scenario, at: Reconciliation, known: Mapping[str, float], sigmas: float
+) -> list[str]:
+    """The limits that the plant is outside by more than `sigmas` sigmas. `known` values replace their estimates.
+
+    The sigma of a constraint leaves out the correlation between its variables.
+    """
+    case, point = Case(plant, scenario), point_of(plant, at)
+    spread = np.array([at.variables[name].sigma or 0.0 for name in plant.variables])
+    for name, value in known.items():
+        point[plant.index[name]], spread[plant.index[name]] = value, 0.0
+    derivatives, excess = case.program.derivatives, case.excess(point)
+    slopes = derivatives.matrix(np.nan_to_num(derivatives(point)[1])).tocsr()[case.first_limit :]
+    doubts = sigmas * np.sqrt(slopes.power(2) @ spread**2)
+    return [each.name for each, doubt in zip(case.limits, doubts, strict=True) if abs(excess.get(each.name, 0)) > doubt]
 
 
 def _least_breaches(case: Case, current: Current, reach: Mapping[str, Reach], deadline: Deadline) -> dict[str, float]:

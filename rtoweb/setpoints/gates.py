@@ -1,9 +1,14 @@
-"""Why a run is not fit to publish."""
+"""Why a run is not fit to publish, and what to know before publishing one that is."""
 
 from collections.abc import Iterator
 
+from modelsvc.estimation.results import Reconciliation
 from modelsvc.findings import Finding, listing
+from modelsvc.plant.model import Plant as PlantModel
 from rtoweb.runs.models import Run
+
+# The setpoints may be wrong, or be missed, by more than any sigma shows. Only a person may publish over these.
+SERIOUS = ("poor-fit", "free-variable", "confounded", "biased-setpoint")
 
 UNSOLVED = {
     "queued": ("has not started yet", "Wait until it is solved."),
@@ -12,6 +17,32 @@ UNSOLVED = {
     "crashed": ("crashed", "Run it again."),
     "cancelled": ("was cancelled", "Run it again."),
 }
+
+
+def whole_of(run: Run) -> Run:
+    """The optimum that a limited move heads for. Any other run is its own."""
+    return run.step.optimum if hasattr(run, "step") else run
+
+
+def warnings_of(run: Run) -> list[Finding]:
+    if not (run.solved and run.estimate and run.optimization):
+        return []
+    warnings = [finding for finding in run.findings if finding.severity == "warning"]
+    return warnings + biased_setpoints(run.revision.model, run.estimate.result)
+
+
+def biased_setpoints(model: PlantModel, at: Reconciliation) -> list[Finding]:
+    return [
+        Finding(
+            code="biased-setpoint",
+            severity="warning",
+            subject=name,
+            message=f"{name} is flagged as faulty, and it reads the setpoint {model.tags[name].variable}.",
+            next_step="Setpoints are true values, so a controller that relies on it will miss by its bias.",
+        )
+        for name in at.flagged
+        if model.tags[name].variable in model.spec.setpoints
+    ]
 
 
 def objections(run: Run) -> list[Finding]:
@@ -32,8 +63,14 @@ def _objections(run: Run) -> Iterator[tuple[str, str, str]]:
     if run.revision_id != run.plant.revision.pk:
         message = f"It used {run.revision} of the plant file, which {run.plant.revision} has replaced."
         yield "outdated-revision", message, "Run the scenario again."
-    scenario = run.plant.scenarios.filter(name=run.scenario_name).first()
-    if scenario and scenario.values != run.scenario_values:
+    if run.experiment:
+        message = "It is an experiment: the readings were not reconciled with the plant's own settings."
+        yield "experiment", message, "Run it with those, or put these settings in the plant file."
+    whole = whole_of(run)
+    scenario = run.plant.scenarios.filter(name=whole.scenario_name).first()
+    if scenario is None:
+        yield "outdated-scenario", f"The plant has no scenario {whole.scenario_name} now.", "Run one that it has."
+    elif scenario.values != whole.scenario_values:
         yield "outdated-scenario", f"{scenario} has been changed since this run.", "Run the scenario again."
     setpoints = run.optimization.setpoints
     if not setpoints:

@@ -10,5 +10,7 @@ pages = [
 routes = [
     path("runs/<int:run_id>/publish/", api.Publish.as_view()),
     path("plants/<slug:slug>/setpoints/", api.Setpoints.as_view(), name="api-setpoints"),
+    path("plants/<slug:slug>/setpoints/history/", api.History.as_view()),
+    path("plants/<slug:slug>/setpoints/acknowledge/", api.Acknowledge.as_view()),
     path("plants/<slug:slug>/setpoints/withdraw/", api.Withdraw.as_view()),
 ]

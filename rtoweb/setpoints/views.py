@@ -10,24 +10,26 @@ from rtoweb.runs.comparison import compare
 from rtoweb.runs.services import find_run
 from rtoweb.sensors.verdicts import assess
 from rtoweb.setpoints import services
-from rtoweb.setpoints.forms import PublishForm
+from rtoweb.setpoints.charts import gains_of
+from rtoweb.setpoints.forms import PublishForm, note_of
 from rtoweb.setpoints.gates import objections
 
 
 def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
-    newest = services.newest_publication(plant)
-    history = plant.publications.select_related("run", "published_by", "withdrawn_by").defer("run__optimization_data")
+    history = services.history(plant)
+    newest, page = history.first(), Paginator(history, 20).get_page(request.GET.get("page"))
     values = []
     if newest and newest.status == "current":
-        model = newest.run.revision.model
-        values = [(model.variables[name], newest.setpoints[name]) for name in model.spec.setpoints]
+        model, applied = newest.run.revision.model, newest.acknowledgement.applied if newest.acknowledgement else {}
+        values = [(model.variables[name], newest.setpoints[name], applied.get(name)) for name in model.spec.setpoints]
     context = {
         "plant": plant,
         "newest": newest,
         "values": values,
         "api_url": request.build_absolute_uri(reverse("api-setpoints", args=[slug])),
-        "page": Paginator(history, 20).get_page(request.GET.get("page")),
+        "page": page,
+        "gains": gains_of(list(page)),
     }
     return render(request, "setpoints/setpoints.html", context)
 
@@ -53,5 +55,5 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
 
 @require_POST
 def withdraw(request: HttpRequest, slug: str) -> HttpResponse:
-    services.withdraw(request.user, find_plant(request.user, slug))
+    services.withdraw(request.user, find_plant(request.user, slug), note_of(request.POST))
     return redirect("setpoints", slug)

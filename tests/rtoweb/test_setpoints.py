@@ -7,7 +7,7 @@ from rtoweb.plants.services import revise_plant
 from rtoweb.runs.services import start_run
 from rtoweb.scenarios.services import set_prices
 from rtoweb.setpoints.models import Publication
-from tests.rtoweb.support import COLUMN
+from tests.rtoweb.support import COLUMN, CONFOUNDED, HEADER, ONE_BIASED, text_of
 
 SETPOINTS = "/api/v1/plants/column/setpoints/"
 
@@ -23,8 +23,8 @@ def refused_for(api, run):
 
 
 def test_before_any_are_published_a_client_gets_none(api, plant):
-    unknown = dict.fromkeys(["run", "measured_at", "published_at", "valid_until", "simulated"])
-    assert api.get(SETPOINTS).json() == {"status": "none", "setpoints": {}, **unknown}
+    unknown = dict.fromkeys(["publication", "run", "measured_at", "published_at", "valid_until", "simulated"])
+    assert api.get(SETPOINTS).json() == {"status": "none", "setpoints": {}, "warnings": [], **unknown}
 
 
 def test_a_client_pulls_what_was_published(api, api_as, solve):
@@ -95,3 +95,86 @@ def test_a_run_at_outdated_prices_cannot_be_published(api, engineer, plant, solv
 def test_a_plant_without_setpoints_has_nothing_to_publish(api, engineer, plant, solve):
     revise_plant(engineer, plant, COLUMN.replace("setpoints: [feed]", "").encode())
     assert refused_for(api, solve("summer")) == ["no-setpoints"]
+
+
+def test_a_run_of_a_scenario_that_is_gone_cannot_be_published(api, plant, solve):
+    run = solve("summer")
+    plant.scenarios.filter(name="summer").delete()
+    assert refused_for(api, run) == ["outdated-scenario"]
+
+
+@pytest.mark.parametrize(("data", "code"), [(CONFOUNDED, "confounded"), (ONE_BIASED, "biased-setpoint")])
+def test_a_client_sees_the_warnings_and_can_ask_to_be_refused_for_them(api, solve, data, code):
+    run = solve("summer", data)
+    assert publish(api, run, strict=True).status_code == 409
+    answer = api.post(f"/api/v1/runs/{run.pk}/publish/")
+    assert (answer.status_code, [each["code"] for each in answer.json()["warnings"]]) == (201, [code])
+
+
+def test_unchanged_setpoints_are_not_sent_again(api, solve, django_assert_max_num_queries):
+    publish(api, solve("summer"))
+    etag = api.get(SETPOINTS)["ETag"]
+    with django_assert_max_num_queries(3):  # the token, the plant and the publication
+        answer = api.get(SETPOINTS, headers={"If-None-Match": etag})
+    assert (answer.status_code, answer.content, answer["ETag"]) == (304, b"", etag)
+
+
+@pytest.mark.parametrize("status", ["current", "expired", "withdrawn"])
+def test_a_conditional_pull_notices_every_change(api, solve, monkeypatch, status):
+    run = solve("summer")
+    publish(api, run)
+    etag, tomorrow = api.get(SETPOINTS)["ETag"], timezone.now() + timedelta(days=1)
+    {
+        "current": lambda: publish(api, run),
+        "expired": lambda: monkeypatch.setattr(timezone, "now", lambda: tomorrow),
+        "withdrawn": lambda: api.post(f"{SETPOINTS}withdraw/"),
+    }[status]()
+    assert api.get(SETPOINTS, headers={"If-None-Match": etag}).json()["status"] == status
+
+
+def test_the_history_says_who_did_what_and_why(api, solve):
+    publish(api, solve("summer"), note="Summer prices")
+    publish(api, solve("summer"))
+    api.post(f"{SETPOINTS}withdraw/", {"note": "Pump trip"})
+    new, old = api.get(f"{SETPOINTS}history/").json()["results"]
+    assert (new["status"], new["withdrawn_by"], new["withdrawal_note"]) == ("withdrawn", "engineer", "Pump trip")
+    assert (old["status"], old["published_by"], old["note"]) == ("replaced", "engineer", "Summer prices")
+    assert (old["published"]["feed"]["value"], old["withdrawn_by"]) == (pytest.approx(120), None)
+
+
+def acknowledge(api, **body):
+    body = {"publication": Publication.objects.first().pk, "applied": {"feed": 120}, **body}
+    return api.post(f"{SETPOINTS}acknowledge/", body, format="json")
+
+
+@pytest.mark.parametrize(("applied", "in_full"), [({"feed": 120}, True), ({"feed": 110}, False), ({}, False)])
+def test_an_acknowledgement_is_stored_once_however_often_it_is_sent(api, api_as, solve, applied, in_full):
+    publish(api, solve("summer"))
+    for _ in range(2):
+        assert acknowledge(api_as("technician"), applied=applied).status_code == 201
+    (stored,) = api.get(f"{SETPOINTS}history/").json()["results"][0]["acknowledgements"]
+    assert (stored["applied"], stored["in_full"], stored["sent_by"]) == (applied, in_full, "technician")
+
+
+def test_a_faulty_acknowledgement_is_refused(api, api_as, solve):
+    publish(api, solve("summer"))
+    faults = [
+        {"publication": 999},
+        {"applied": {"fed": 120}},
+        {"applied": {"feed": "nan"}},
+        {"applied_at": "2020-01-01T00:00:00Z"},
+        {"applied_at": timezone.now() + timedelta(hours=1)},
+    ]
+    assert {acknowledge(api, **fault).status_code for fault in faults} == {400}
+    assert acknowledge(api_as("viewer")).status_code == 403
+
+
+def test_the_predicted_gain_is_shown_against_the_one_achieved(api, pages, solve):
+    publish(api, solve("summer", filename="simulated.csv"))
+    acknowledge(api, applied_at="2025-03-01T13:00:00Z")
+    solve(data=HEADER + "2025-03-01 13:30,105,105,105,63,63,350\n", filename="simulated.csv")  # before the move
+    solve(data=HEADER + "2025-03-01 15:00,120,120,120,70,70,350\n", filename="simulated.csv")
+    newest = api.get(f"{SETPOINTS}history/").json()["results"][0]
+    # 70*100 + 50*20 - 120*50 = 2000 $/h after the move, and 1800 before it.
+    assert (newest["predicted_gain"], newest["achieved_gain"]) == pytest.approx((360, 200), abs=0.1)
+    assert "1 move achieved 200 $/h, where 360 $/h was predicted" in text_of(pages.get("/plants/column/setpoints/"))

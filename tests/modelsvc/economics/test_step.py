@@ -3,7 +3,7 @@
 import pytest
 
 from modelsvc import Scenario, optimize, parse_plant, reconcile
-from modelsvc.economics.step import Reach, limited_step
+from modelsvc.economics.step import Reach, clear_breaches, limited_step
 
 # The optimum is a = 0, b = 100: b earns twice as much for the same load.
 PLANT = parse_plant("""
@@ -69,3 +69,15 @@ def test_the_stored_scenario_repeats_the_step_with_the_other_solver():
     step, setpoints, at = step_from(60, 70, 5, 5)
     again = optimize(PLANT, Scenario.model_validate(step.scenario.model_dump(mode="json")), at, solver="gekko")
     assert [each.optimal for each in again.setpoints.values()] == pytest.approx(setpoints, abs=1e-3)
+
+
+@pytest.mark.parametrize("scenario", [LOADED, Scenario(prices=PRICES, constraints={"load": "a + b <= 100"})])
+@pytest.mark.parametrize(("b", "clear"), [(42.7, []), (42.9, ["load"])])
+def test_a_breach_is_clear_beyond_so_many_sigmas(scenario, b, clear):
+    at = reconcile(PLANT, {"A": 60, "B": b}, solver="ipopt")[0]  # two sigmas of the sum are 2.83
+    assert clear_breaches(PLANT, scenario, at, {}, 2) == clear
+
+
+def test_a_setpoint_that_is_known_to_be_outside_its_limit_is_in_clear_breach():
+    at, scenario = reconcile(PLANT, {"A": 60, "B": 40})[0], Scenario(prices=PRICES, limits={"a": {"max": 60}})
+    assert clear_breaches(PLANT, scenario, at, {"a": 60.5}, 2) == ["a"]
