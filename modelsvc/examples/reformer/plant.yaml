@@ -154,6 +154,7 @@ equations:
   hydrogen ratio: H2_HC*(S4.x.P + S4.x.N + S4.x.A) = S4.x.H
 
 # Sigmas: table 5 of the paper. That of AI-54 is wide to allow for the simple model of the separator.
+# The key tags for steady state are our own choice, and may span eight sigmas.
 tags:
   AI-1P: {variable: S1.x.P, sigma: 0.01, description: Feed paraffins}
   AI-1N: {variable: S1.x.N, sigma: 0.01, description: Feed naphthenes}
@@ -164,23 +165,23 @@ tags:
   TI-5: {variable: S5.T, sigma: 3, description: R1 inlet}
   TI-15: {variable: S15.T, sigma: 3, description: R1 outlet}
   TI-16: {variable: S16.T, sigma: 3, description: R2 inlet}
-  TI-26: {variable: S26.T, sigma: 3, description: R2 outlet}
+  TI-26: {variable: S26.T, sigma: 3, steady_within: 24, description: R2 outlet}
   TI-27: {variable: S27.T, sigma: 3, description: R3 inlet}
   TI-37: {variable: S37.T, sigma: 3, description: R3 outlet}
   TI-38: {variable: S38.T, sigma: 3, description: R4 inlet}
   TI-48: {variable: S48.T, sigma: 3, description: R4 outlet}
   TI-50: {variable: S50.T, sigma: 3, description: E1 hot outlet}
-  PI-51: {variable: S51.P, sigma: 0.2, description: Separator pressure}
+  PI-51: {variable: S51.P, sigma: 0.2, steady_within: 1.6, description: Separator pressure}
   TI-52: {variable: S52.T, sigma: 3, description: Separator temperature}
   AI-54: {variable: S54.x.H, sigma: 0.1, description: Recycle gas hydrogen}
   TI-54: {variable: S54.T, sigma: 3, description: Compressor suction temperature}
   TI-55: {variable: S55.T, sigma: 3, description: Compressor discharge temperature}
   PI-55: {variable: S55.P, sigma: 0.2, description: Compressor discharge pressure}
   AI-52: {variable: RON, sigma: 1, description: Reformate octane number}
-  FI-1: {variable: feed_flow, sigma: 3, description: Feed flow}
+  FI-1: {variable: feed_flow, sigma: 3, steady_within: 24, description: Feed flow}
   FI-55: {variable: recycle_flow, sigma: 1, description: Recycle gas flow}
   FI-53: {variable: vapor_flow, sigma: 1, description: Vapor product flow}
-  FI-52: {variable: reformate_flow, sigma: 3, description: Reformate flow}
+  FI-52: {variable: reformate_flow, sigma: 3, steady_within: 24, description: Reformate flow}
 
 # Table 3 of the paper.
 design:
