@@ -26,6 +26,15 @@ class Choices(ReadOptions):
     def window(self) -> timedelta | None:
         return parse_duration(self.average) if self.average else None
 
+    @property
+    def has_answers(self) -> bool:
+        """Whether anything but its columns and its averaging is set."""
+        return not self.reads_like(type(self)(columns=self.columns))
+
+    def reads_like(self, other: Self) -> bool:
+        """Whether the two differ in their averaging at most."""
+        return all(getattr(self, name) == getattr(other, name) for name in ReadOptions.model_fields)
+
     def changed(self, **changes: Any) -> Self:
         try:
             return self.model_validate({**self.model_dump(), **changes})
@@ -33,6 +42,10 @@ class Choices(ReadOptions):
             faults = [(str(each["loc"][0]), each["msg"].removeprefix("Value error, ")) for each in error.errors()]
             findings = (Finding(code="bad-option", subject=name, message=f"{name}: {text}.") for name, text in faults)
             raise InputError(*findings) from None
+
+
+def says_simulated(filename: str) -> bool:
+    return "simulated" in filename.casefold()
 
 
 def spelled(length: timedelta) -> str:

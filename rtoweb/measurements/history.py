@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 import pandas as pd
-from django.db.models import Max, Min
 
 from modelsvc.findings import Finding, InputError
 from modelsvc.signals.averaging import DAY, MICROSECOND

@@ -1,16 +1,23 @@
+from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
-from modelsvc.findings import Finding
+from modelsvc.findings import Finding, Record
 from modelsvc.signals.export import Preview
 from modelsvc.signals.options import Question
 from rtoweb.common.records import Immutable
 from rtoweb.jobs.models import Job
-from rtoweb.measurements.choices import Choices
+from rtoweb.measurements.choices import Choices, says_simulated, spelled
 from rtoweb.plants.models import Plant, Revision, Tag
+
+
+def as_json(records: Iterable[Record]) -> list[dict[str, Any]]:
+    return [each.model_dump(mode="json") for each in records]
 
 
 class ReadingDay(models.Model):
@@ -72,6 +79,10 @@ class MeasurementSet(Immutable):
     def __str__(self) -> str:
         return f"set {self.pk}"
 
+    @property
+    def window_text(self) -> str:
+        return spelled(self.window) if self.window else ""
+
 
 class Source(models.Model):
     """A historian, a laboratory or another sender of files, and the choices with which its last file was imported."""
@@ -102,12 +113,14 @@ class Upload(models.Model):
     content = models.BinaryField()  # compressed, and emptied by the import
     source_name = models.CharField(max_length=100, blank=True)
     choices_data = models.JSONField()
+    suggest_average = models.BooleanField(default=False)  # until the first preview
     confirmed = models.BooleanField(default=False)
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="upload")
 
     revision = models.ForeignKey(Revision, models.CASCADE, null=True, related_name="+")  # of the last reading
     preview_data = models.JSONField(null=True)
     questions_data = models.JSONField(default=list)
+    unread_names = models.JSONField(default=list)  # of a file in which no tag was found
     findings_data = models.JSONField(default=list)
     set_count = models.PositiveIntegerField(default=0)
     new_sets = models.PositiveIntegerField(default=0)
@@ -115,6 +128,14 @@ class Upload(models.Model):
 
     def __str__(self) -> str:
         return self.filename
+
+    @property
+    def simulated(self) -> bool:
+        return says_simulated(self.filename)
+
+    @property
+    def api_url(self) -> str:
+        return reverse("api-upload", args=[self.pk])
 
     @property
     def status(self) -> str:

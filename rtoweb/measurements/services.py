@@ -14,10 +14,11 @@ from modelsvc.signals.sets import MIN_COVERAGE
 from rtoweb.accounts.models import User
 from rtoweb.accounts.permissions import require
 from rtoweb.accounts.roles import Action
-from rtoweb.measurements.choices import Choices
+from rtoweb.measurements.choices import Choices, says_simulated
 from rtoweb.measurements.history import series
 from rtoweb.measurements.models import MeasurementSet
 from rtoweb.measurements.sets import Imported, average_stored, check_count, store_sets
+from rtoweb.measurements.spans import checked_span
 from rtoweb.measurements.store import STORED, readings_between, store_readings
 from rtoweb.plants.models import Plant, Revision
 
@@ -48,7 +49,7 @@ def sets_of(revision: Revision, export: Export, choices: Choices) -> Measurement
 def store_export(user: User, revision: Revision, export: Export, own: Measurements, choices: Choices) -> Imported:
     """Windows are averaged from all that is stored, so one that two files share gets the readings of both."""
     name, window, sets = export.preview.filename, choices.window, own
-    simulated = "simulated" in name.casefold()
+    simulated = says_simulated(name)
     if export.has_times:
         store_readings(revision, export, simulated)
     if window:
@@ -76,6 +77,7 @@ def make_sets(
 ) -> list[MeasurementSet]:
     """A set for each whole window from `start` to `end` that the stored readings cover, oldest first; perhaps none."""
     require(user, Action.RECONCILE, plant)
+    checked_span(start, end)
     revision = plant.revision
     sets = average_stored(revision, start, end, window_length(average), min_coverage)
     return store_sets(user, revision, sets, STORED, average).sets if sets else []

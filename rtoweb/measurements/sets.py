@@ -16,7 +16,7 @@ from modelsvc.signals.measurements import Measurements
 from modelsvc.signals.sets import NoCoverage, to_measurements
 from rtoweb.accounts.models import User
 from rtoweb.common.records import fingerprint
-from rtoweb.measurements.models import Import, MeasurementSet
+from rtoweb.measurements.models import Import, MeasurementSet, as_json
 from rtoweb.measurements.store import days_between, readings_under
 from rtoweb.plants.models import Plant, Revision
 
@@ -72,7 +72,7 @@ def store_sets(
         stored.update(delivered_at=now)
         known |= {each.digest: each for each in stored.order_by()}
     if new := {each.digest: each for each in sets if each.digest not in known}:
-        findings = [finding.model_dump(mode="json") for finding in measurements.findings]
+        findings = as_json(dict.fromkeys(measurements.findings))
         source = Import.objects.create(revision=revision, filename=origin[-255:], findings=findings, author=user)
         for each in new.values():
             each.source, each.delivered_at = source, now

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 from django.db import transaction
-from django.db.models import Max, Min, QuerySet, Sum
+from django.db.models import QuerySet, Sum
 
 from modelsvc.algebra.units import UnitError, conversion
 from modelsvc.signals import limits
@@ -83,13 +83,6 @@ def readings_under(
             if len(track):
                 parts[name].append(Track(track.times, convert(track.values), track.sigmas * abs(convert.factor)))
     return _as_export({name: Track.merged(parts.pop(name)) for name in now if name in parts}) if parts else None
-
-
-def readings_span(plant: Plant) -> tuple[datetime, datetime] | None:
-    """The times of the first and the last stored reading."""
-    days = plant.reading_days.aggregate(start=Min("day"), end=Max("day"))
-    edges = plant.reading_days.filter(day__in=days.values()).aggregate(start=Min("first"), end=Max("last"))
-    return (edges["start"], edges["end"]) if days["start"] else None
 
 
 def _days_of(export: Export) -> Iterator[tuple[str, Track]]:

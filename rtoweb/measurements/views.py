@@ -1,21 +1,38 @@
 import csv
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_POST
+from django_htmx.middleware import HtmxDetails
 
 from modelsvc.findings import InputError
+from rtoweb.common.errors import Conflict, status_of
 from rtoweb.common.uploads import uploaded
-from rtoweb.measurements.services import import_readings
-from rtoweb.measurements.sets import Imported
-from rtoweb.plants.services import find_plant
-from rtoweb.runs.models import Run
+from rtoweb.measurements import uploads
+from rtoweb.measurements.choices import Choices, spelled
+from rtoweb.measurements.forms import ChoicesForm, KeyTagForm, TrendForm, cleaned, columns_of, span_query
+from rtoweb.measurements.models import Upload
+from rtoweb.measurements.pages import job_progress
+from rtoweb.measurements.services import find_set
+from rtoweb.measurements.sources import remembered
+from rtoweb.measurements.spans import readings_span, recent
+from rtoweb.measurements.trends import trends_of
+from rtoweb.plants.services import change_tags, find_plant
+from rtoweb.runs.models import Estimate, Run
 from rtoweb.runs.pages import redirect_to
 from rtoweb.runs.services import start_run
+
+FIRST_TREND, FIRST_WINDOW = timedelta(days=7), timedelta(hours=1)
 
 
 def readings(request: HttpRequest, slug: str) -> HttpResponse:
@@ -23,17 +40,60 @@ def readings(request: HttpRequest, slug: str) -> HttpResponse:
     refusal = None
     if request.method == "POST":
         try:
-            imported = import_readings(request.user, plant, *uploaded(request))
+            content, filename = uploaded(request)
         except InputError as error:
             refusal = error.findings
         else:
-            start_run(request.user, imported.sets[-1])
-            messages.success(request, _receipt(imported))
-            return redirect_to("instruments", slug, imported.sets[-1])
-    has_run = Exists(Run.objects.filter(measurement_set=OuterRef("pk")))
-    sets = plant.measurement_sets.select_related("source").annotate(has_run=has_run)
-    context = {"plant": plant, "page": Paginator(sets, 50).get_page(request.GET.get("page")), "refusal": refusal}
+            source = request.POST.get("source", "").replace("\0", "")[:100] or uploads.source_of(filename)
+            known = remembered(plant, source)
+            fields = {"source_name": source, "suggest_average": not known}
+            return redirect(
+                "upload", uploads.receive(request.user, plant, content, filename, known or Choices(), **fields).pk
+            )
+    runs, estimates = (Exists(kind.objects.filter(measurement_set=OuterRef("pk"))) for kind in (Run, Estimate))
+    sets = plant.measurement_sets.select_related("source").defer("source__findings").annotate(has_run=runs | estimates)
+    context = {
+        "plant": plant,
+        "page": Paginator(sets, 50).get_page(request.GET.get("page")),
+        "refusal": refusal,
+        "waiting": plant.uploads.filter(set_ids__isnull=True).only("plant", "filename").order_by("-id")[:5],
+        "span": readings_span(plant),
+        "sources": plant.sources.all(),
+    }
     return render(request, "measurements/readings.html", context, status=400 if refusal else 200)
+
+
+def upload(request: HttpRequest, upload_id: int) -> HttpResponse:
+    found = uploads.find_upload(request.user, upload_id)
+    if HtmxDetails(request):
+        return job_progress(request, found.job)
+    form, plant = ChoicesForm(found, request.POST or None), found.plant
+    context = {"plant": plant, "tab": "readings", "upload": found, "form": form, "columns": columns_of(found)}
+    if request.method == "POST" and found.status != "imported":
+        try:
+            choices, confirmed = form.choices(), "import" in request.POST
+            found = uploads.read_again(request.user, found, choices, form.cleaned_data["source"], confirmed)
+        except InputError as error:
+            return render(
+                request, "measurements/upload.html", context | {"faults": error.findings}, status=status_of(error)
+            )
+        if found.status == "imported" and found.set_ids:
+            return _show_last_set(request, found)
+        if confirmed and not found.confirmed:
+            messages.info(request, "The file is now read in another way. Check the new preview, and then import it.")
+        return redirect("upload", found.pk)
+    context |= {"is_remembered": plant.sources.filter(name=found.source_name).exists(), "period": _period_url(found)}
+    return render(request, "measurements/upload.html", context)
+
+
+@require_POST
+def discard(request: HttpRequest, upload_id: int) -> HttpResponse:
+    found = uploads.find_upload(request.user, upload_id)
+    with suppress(Conflict):  # the upload's page says that it was too late
+        uploads.discard(request.user, found)
+        messages.info(request, f"{found} was discarded, and nothing was stored.")
+        return redirect("readings", found.plant.slug)
+    return redirect("upload", found.pk)
 
 
 def template(request: HttpRequest, slug: str) -> HttpResponse:
@@ -45,7 +105,45 @@ def template(request: HttpRequest, slug: str) -> HttpResponse:
     return response
 
 
-def _receipt(imported: Imported) -> str:
-    stored = f"Stored {imported.new} new measurement set{pluralize(imported.new)}."
-    which = " The last one in the file is shown here." if len(imported.sets) > 1 else ""
-    return (stored if imported.new else "These readings were stored already.") + which
+def trends(request: HttpRequest, slug: str) -> HttpResponse:
+    plant = find_plant(request.user, slug)
+    span, chosen = recent(readings_span(plant), FIRST_TREND), request.GET.getlist("tag")
+    form = TrendForm(plant, request.GET if "start" in request.GET else None, span, window=spelled(FIRST_WINDOW))
+    context: dict[str, Any] = {"plant": plant, "span": span, "form": form, "tags": list(plant.revision.model.tags)}
+    try:
+        if request.method == "POST":
+            key = cleaned(KeyTagForm(request.POST))
+            change = {key["tag"]: {"steady_within": key["steady_within"]}}
+            change_tags(request.user, plant, change, f"Set steady_within of {key['tag']}")
+            return redirect(request.get_full_path())
+        if span:
+            asked = form.values() if form.is_bound else {"start": span[0], "end": span[1], "window": FIRST_WINDOW}
+            found = trends_of(plant, chosen=chosen, **asked)
+            context |= {"trends": found, "chosen": [each.tag.name for each in found.shown]}
+    except InputError as error:
+        context |= {"faults": error.findings, "chosen": chosen}
+    return render(request, "measurements/trends.html", context, status=400 if "faults" in context else 200)
+
+
+def _show_last_set(request: HttpRequest, done: Upload) -> HttpResponse:
+    last = find_set(done.plant, done.set_ids[-1])
+    start_run(request.user, last)
+    receipt = f"Stored {done.new_sets:,} new measurement set{pluralize(done.new_sets)}."
+    receipt = receipt if done.new_sets else "These readings were stored already."
+    if len(done.set_ids) > 1:
+        receipt += " The last one in the file is shown here."
+        if last.time:
+            receipt = format_html('{} <a href="{}">Reconcile the whole period</a>', receipt, _period_url(done))
+    messages.success(request, receipt)
+    return redirect_to("instruments", done.plant.slug, last)
+
+
+def _period_url(done: Upload) -> str | None:
+    """The page that reconciles the file's sets."""
+    if not done.set_ids:
+        return None
+    first, last = (done.plant.measurement_sets.filter(pk=done.set_ids[at]).first() for at in (0, -1))
+    if not (first and last and first.time):
+        return None
+    span = span_query(done.plant, first.time, last.time + (last.window or timedelta.resolution))
+    return reverse("periods", args=[done.plant.slug], query=span | {"average": ""})

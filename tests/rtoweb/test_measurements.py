@@ -36,10 +36,9 @@ def test_an_overlapping_file_adds_only_its_new_sets(api, readings):
 
 @pytest.mark.parametrize("wrong", ["", HEADER, COLUMN, "PI-7,PI-8\n1,2\n", "%PDF-1.7\n\0\1\2", "FI-1,FI-2\nBad,Bad\n"])
 def test_a_wrong_file_gets_a_message_and_stores_nothing(pages, plant, wrong):
-    answer = pages.post("/plants/column/readings/", upload(wrong))
-    assert answer.status_code == 400
-    assert answer.context["refusal"][0].next_step
-    assert "nothing was stored" in text_of(answer)
+    answer = pages.post("/plants/column/readings/", upload(wrong), follow=True)
+    assert answer.context["upload"].findings[0].next_step
+    assert "cannot be imported" in text_of(answer)
     assert not (Import.objects.exists() or MeasurementSet.objects.exists() or Run.objects.exists())
 
 
@@ -48,8 +47,8 @@ def test_more_rows_than_one_import_takes_are_refused(api, plant, settings):
     assert api.post(IMPORTS, upload(TWO_HOURS)).json()["findings"][0]["code"] == "too-many-sets"
 
 
-def test_uploading_on_the_page_starts_a_run_on_the_last_row(pages, plant):
-    pages.post("/plants/column/readings/", upload(TWO_HOURS))
+def test_importing_on_the_page_starts_a_run_on_the_last_row(pages, plant):
+    pages.post(pages.post("/plants/column/readings/", upload(TWO_HOURS)).url, {"coverage": 50, "import": ""})
     assert Run.objects.get().measurement_set.readings["FI-1"] == 101
 
 

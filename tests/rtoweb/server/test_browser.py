@@ -10,6 +10,7 @@ from modelsvc import example_data
 from tests.rtoweb.server.site import PATIENCE_SECONDS, Site
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+PHONE_PAGES = ["instruments", "uncertainty", "economics", "setpoints", "readings", "trends", "periods", "runs", "model"]
 expect.set_options(timeout=30_000)
 
 
@@ -63,7 +64,8 @@ def test_data_set_12_goes_from_upload_to_setpoints_that_a_client_pulls(site, pag
     page.get_by_role("link", name="Naphtha reformer").click()
     tab("link", name="Readings").click()
     page.get_by_label("File of readings").set_input_files(tmp_path / "set-12.csv")
-    page.get_by_role("button", name="Upload and reconcile").click()
+    page.get_by_role("button", name="Upload and preview").click()
+    page.get_by_role("button", name="Import and reconcile").click()
     wait_for_runs(page)
     assert page.locator("h1").inner_text() == "3 of 26 instruments need attention"
     expect(page.get_by_text("from set-12.csv")).to_be_visible()
@@ -106,7 +108,7 @@ def test_a_table_sorts_filters_and_exports_what_is_shown(site, page):
 
 def test_no_page_is_wider_than_a_phone(site, page):
     page.set_viewport_size({"width": 390, "height": 844})
-    for name in ("", "instruments/", "uncertainty/", "economics/", "setpoints/", "readings/", "runs/", "model/"):
+    for name in ["", *(f"{each}/" for each in PHONE_PAGES)]:
         page.goto(f"{site.url}/plants/reformer/{name}")
         assert page.evaluate("document.documentElement.scrollWidth") == 390, name
 

@@ -1,0 +1,12 @@
+from rtoweb.jobs.runner import Attempt, Superseded, handles
+from rtoweb.measurements.models import Upload
+from rtoweb.measurements.uploads import process
+
+
+@handles(Upload.JOB_KIND)
+def read(attempt: Attempt) -> None:
+    try:
+        upload_id = Upload.objects.values_list("id", flat=True).get(job_id=attempt.job_id)
+    except Upload.DoesNotExist:  # discarded meanwhile
+        raise Superseded from None
+    process(upload_id, attempt.report, attempt.finishing)

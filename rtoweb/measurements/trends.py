@@ -1,0 +1,57 @@
+"""Raw readings over a period, and when the plant was steady in it."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import plotly.graph_objects as go
+
+from modelsvc.plant.model import Tag
+from modelsvc.signals.noise import estimate_noise
+from modelsvc.signals.steady import Band, key_tags, steady_bands
+from rtoweb.measurements.charts import trend_chart
+from rtoweb.measurements.store import days_between, readings_between
+from rtoweb.plants.models import Plant
+
+MOST_CHARTS, FIRST_CHARTS = 8, 3
+NOISE_SPANS = 8  # how many sigmas of noise a steady window may be expected to span
+
+
+@dataclass(frozen=True)
+class Trend:
+    tag: Tag
+    readings: int = 0
+    chart: go.Figure | None = None
+    noise_span: float | None = None
+
+
+@dataclass(frozen=True)
+class Trends:
+    shown: list[Trend]
+    key_tags: list[str]
+    bands: tuple[Band, ...]
+    simulated: bool
+
+    @property
+    def percentages(self) -> dict[str, float]:
+        """Of the judged time, in each state."""
+        total = self.bands[-1].end - self.bands[0].start
+        shares = dict.fromkeys(("steady", "unsteady", "unknown"), 0.0)
+        for band in self.bands:
+            shares[band.state] += 100 * (band.end - band.start) / total
+        return shares
+
+
+def trends_of(plant: Plant, start: datetime, end: datetime, window: timedelta, chosen: list[str]) -> Trends:
+    """Of the `chosen` tags; by default the key tags, or else the first that have readings."""
+    model, days = plant.revision.model, days_between(plant, start, end)
+    keys, read = list(key_tags(model)), set(days.values_list("tag__name", flat=True).distinct())
+    names = [name for name in dict.fromkeys(chosen) if name in model.tags] or keys
+    names = names[:MOST_CHARTS] or [name for name in model.tags if name in read][:FIRST_CHARTS]
+    key_readings, export = (readings_between(plant, start, end, tags) for tags in (keys, names))
+    bands = steady_bands(model, key_readings, window) if key_readings else ()
+    shown = {name: Trend(model.tags[name]) for name in names}
+    for noise in estimate_noise(model, export) if export else ():
+        tag, series = model.tags[noise.tag], export.readings[noise.tag]
+        chart = trend_chart(series, tag.unit, bands, (start, end), plant.timezone)
+        shown[tag.name] = Trend(tag, int(series.count()), chart, noise.direct and NOISE_SPANS * noise.direct)
+    return Trends(list(shown.values()), keys, bands, days.filter(simulated=True).exists())

@@ -1,0 +1,143 @@
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework.generics import ListAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from rtoweb.common.api import errors, parsed
+from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, table_response
+from rtoweb.measurements.serializers import SpanSerializer
+from rtoweb.periods import analyses, serializers, services, tables
+from rtoweb.periods.models import Analysis
+from rtoweb.periods.serializers import AnalysisSerializer, PeriodSerializer
+from rtoweb.periods.sigmas import accept_sigmas
+from rtoweb.plants.services import find_plant
+
+
+def _period(request: Request, period_id: int, status: int = 200) -> Response:
+    return Response(PeriodSerializer(services.find_period(request.user, period_id)).data, status)
+
+
+def _analysis(request: Request, analysis_id: int, status: int = 200) -> Response:
+    return Response(AnalysisSerializer(analyses.find_analysis(request.user, analysis_id)).data, status)
+
+
+class Periods(ListAPIView):
+    serializer_class = PeriodSerializer
+
+    def get_queryset(self) -> QuerySet:
+        periods = find_plant(self.request.user, self.kwargs["slug"]).period_set
+        return services.with_progress(periods.select_related("revision").defer("revision__source"))
+
+    @extend_schema(summary="List the periods, newest first", responses={200: PeriodSerializer(many=True), **errors()})
+    def get(self, request: Request, slug: str) -> Response:
+        return self.list(request)
+
+    @extend_schema(
+        summary="Reconcile a period",
+        request=serializers.PeriodRequestSerializer,
+        responses={202: PeriodSerializer, **errors(400)},
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        plant, body = find_plant(request.user, slug), parsed(serializers.PeriodRequestSerializer, request.data)
+        return _period(request, services.start_period(request.user, plant, **body).pk, 202)
+
+
+class History(APIView):
+    @extend_schema(
+        summary="Load and reconcile an example's simulated history",
+        request=None,
+        responses={202: PeriodSerializer, **errors(409)},
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        return _period(request, services.load_history(request.user, find_plant(request.user, slug)).pk, 202)
+
+
+class PeriodDetail(APIView):
+    @extend_schema(summary="Follow a period", responses={200: PeriodSerializer, **errors()})
+    def get(self, request: Request, period_id: int) -> Response:
+        return _period(request, period_id)
+
+
+class CancelPeriod(APIView):
+    @extend_schema(summary="Cancel a period", request=None, responses={200: PeriodSerializer, **errors(409)})
+    def post(self, request: Request, period_id: int) -> Response:
+        services.cancel_period(request.user, services.find_period(request.user, period_id))
+        return _period(request, period_id)
+
+
+class ResumePeriod(APIView):
+    @extend_schema(summary="Resume a period", request=None, responses={202: PeriodSerializer, **errors(409)})
+    def post(self, request: Request, period_id: int) -> Response:
+        services.resume_period(request.user, services.find_period(request.user, period_id))
+        return _period(request, period_id, 202)
+
+
+@extend_schema(
+    summary="List a period's windows, oldest first",
+    responses={200: serializers.PeriodWindowSerializer(many=True), **errors()},
+)
+class Windows(ListAPIView):
+    serializer_class = serializers.PeriodWindowSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return services.find_period(self.request.user, self.kwargs["period_id"]).windows.all()
+
+
+class PeriodResults(APIView):
+    @extend_schema(summary="Download a period", parameters=[EXTENSION], responses={**FILE_RESPONSES, **errors(400)})
+    def get(self, request: Request, period_id: int, extension: str) -> HttpResponse:
+        period = services.find_period(request.user, period_id)
+        return table_response(tables.file_name(period), tables.period_tables(period), extension)
+
+
+def _start(request: Request, slug: str, kind: str) -> Response:
+    plant, span = find_plant(request.user, slug), parsed(SpanSerializer, request.data)
+    return _analysis(request, analyses.start_analysis(request.user, plant, kind, **span).pk, 202)
+
+
+class ModelChecks(APIView):
+    @extend_schema(
+        summary="Check the model over a period",
+        request=SpanSerializer,
+        responses={202: AnalysisSerializer, **errors(400)},
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        return _start(request, slug, Analysis.Kind.MODEL_CHECK)
+
+
+class SigmaSuggestions(APIView):
+    @extend_schema(
+        summary="Suggest sigmas from a period",
+        request=SpanSerializer,
+        responses={202: AnalysisSerializer, **errors(400)},
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        return _start(request, slug, Analysis.Kind.SIGMAS)
+
+
+class AnalysisDetail(APIView):
+    @extend_schema(summary="Follow a model check or suggested sigmas", responses={200: AnalysisSerializer, **errors()})
+    def get(self, request: Request, analysis_id: int) -> Response:
+        return _analysis(request, analysis_id)
+
+
+class CancelAnalysis(APIView):
+    @extend_schema(summary="Cancel an analysis", request=None, responses={200: AnalysisSerializer, **errors(409)})
+    def post(self, request: Request, analysis_id: int) -> Response:
+        analyses.cancel_analysis(request.user, analyses.find_analysis(request.user, analysis_id))
+        return _analysis(request, analysis_id)
+
+
+class AcceptSigmas(APIView):
+    @extend_schema(
+        summary="Accept suggested sigmas, as a new revision",
+        request=serializers.AcceptSigmasSerializer,
+        responses={201: serializers.AcceptedSigmasSerializer, **errors(400, 409)},
+    )
+    def post(self, request: Request, analysis_id: int) -> Response:
+        chosen = parsed(serializers.AcceptSigmasSerializer, request.data)["tags"]
+        revision = accept_sigmas(request.user, analyses.find_analysis(request.user, analysis_id), chosen)
+        return Response({"revision": revision.number}, 201)
