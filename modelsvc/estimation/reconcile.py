@@ -25,6 +25,7 @@ from modelsvc.solvers.deadline import Deadline
 
 Data: TypeAlias = str | Path | pd.DataFrame | Mapping[str, float] | Measurements
 BULK = 10  # with more sets than this and no solver named, IPOPT runs instead of GEKKO
+_MOST_OBJECTS = 100_000  # sets times variables; beyond it results are kept as JSON, in an eighth of the memory
 
 
 def reconcile(
@@ -80,7 +81,7 @@ class _Series:
         self.index = data.values.index
         self.readings, self.sigmas = readings_and_sigmas(plant, data)
         self.figures = Figures.unknown(len(self.index), plant)
-        self.results: dict[int, Reconciliation] = {}
+        self.results: dict[int, Reconciliation | str] = {}
 
     def run(self, previous: Vector | None) -> None:
         closed_form = self.solver == NEWTON and self.settings.method == "least-squares"
@@ -98,7 +99,8 @@ class _Series:
     def result(self, row: int) -> Reconciliation:
         if row not in self.results:  # solved in closed form with its like, and not yet worded
             self._solve(row, self.figures.values[row])
-        return self.results[row]
+        kept = self.results[row]
+        return Reconciliation.model_validate_json(kept) if isinstance(kept, str) else kept
 
     def _solve(self, row: int, previous: Vector | None) -> Estimate | None:
         readings, sigmas, figures = self.readings[row], self.sigmas[row], self.figures
@@ -112,7 +114,8 @@ class _Series:
                 self.plant, error.findings, readings, sigmas, self.settings, time, solver
             )
             return None
-        self.results[row] = report(self.plant, found, readings, sigmas, self.settings, time)
+        result = report(self.plant, found, readings, sigmas, self.settings, time)
+        self.results[row] = result.model_dump_json() if figures.values.size > _MOST_OBJECTS else result
         figures.values[row], figures.sigmas[row] = known(found)
         figures.flagged[row] = found.verdict.flagged[self.layout.is_tag]
         figures.chi_square[row], figures.degrees_of_freedom[row] = found.chi_square, found.whole.degrees_of_freedom

@@ -5,6 +5,8 @@ wanted and a tag named `NO` or `0012` keeps its name. Only the parser's events a
 """
 
 import codecs
+import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +21,7 @@ MAX_DEPTH = 20
 
 Path = tuple[str | int, ...]
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_SURROGATES = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)  # JSON has them, YAML not
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _NOT_A_PLANT = "A plant file is YAML or JSON text that begins like: format: 1, name: ..., variables: ..."
 
@@ -43,7 +46,7 @@ def read_document(content: bytes | str) -> Document:
     # Pasted from a web page or a word processor, indentation arrives as no-break spaces.
     parsed = text.replace("\xa0", " ")
     if parsed.lstrip().startswith("{"):
-        parsed = parsed.replace("\t", " ")
+        parsed = _SURROGATES.sub(lambda pair: json.loads(f'"{pair[0]}"'), parsed.replace("\t", " "))
     try:
         reader = _Reader(yaml.parse(parsed, Loader=_LOADER))
         data = reader.document()
@@ -63,8 +66,14 @@ def _decode(content: bytes | str) -> str:
         return content.decode("utf-32" if content.startswith(codecs.BOM_UTF32_LE) else "utf-16", errors="replace")
     try:
         return content.decode()
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    except UnicodeDecodeError as error:
+        # Western text has its accents one or two at a time. Anything else would be a guess at the code page.
+        if b"\0" in content or (
+            content.decode(errors="ignore").isascii() and not re.search(rb"[\x80-\xff]{3}", content)
+        ):
+            return content.decode("cp1252", errors="replace")
+        line = content.count(b"\n", 0, error.start) + 1
+        raise refusal("encoding", "This line is not UTF-8 text.", "Save the file as UTF-8.", line=line) from None
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
@@ -73,9 +82,14 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     culprit = text.split("\n")[line - 1 : line] if line else []
     if culprit and "\t" in culprit[0]:
         return refusal("syntax", "This line has a tab.", "Indent with spaces.", line=line)
-    begun = f" (begun on line {error.context_mark.line + 1})" if error.context_mark else ""
+    context = error.context_mark
+    begun = f" (begun on line {context.line + 1})" if context is not None and context.line + 1 != line else ""
     hint = "Check the indentation and brackets, and put quotes around text that holds a colon or a comma."
     return refusal("syntax", f"The file is not valid YAML: {error.problem}{begun}.", hint, line=line)
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 class _Reader:
@@ -96,7 +110,7 @@ class _Reader:
         return found
 
     def fault(self, event: Any, message: str, next_step: str = "") -> InputError:
-        return refusal("syntax", message, next_step, line=event.start_mark.line + 1)
+        return refusal("syntax", message, next_step, line=_line(event))
 
     def node(self, event: Any, path: Path) -> Any:
         if len(path) > MAX_DEPTH:
@@ -113,7 +127,7 @@ class _Reader:
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
-                self.lines[(*path, len(value))] = item.start_mark.line + 1
+                self.lines[(*path, len(value))] = _line(item)
                 value.append(self.node(item, (*path, len(value))))
         else:
             value = self.mapping(path)
@@ -132,7 +146,7 @@ class _Reader:
             key = event.value
             if key in own:
                 raise self.fault(event, f"{key} is given twice, first on line {self.lines[(*path, key)]}.", "Keep one.")
-            self.lines[(*path, key)] = event.start_mark.line + 1
+            self.lines[(*path, key)] = _line(event)
             value = self.node(next(self.events), (*path, key))
             if key != "<<":
                 own[key] = value

@@ -22,8 +22,14 @@ _OPTIONS = {
     "diverging_iterates_tol": DIVERGED,
     "nlp_scaling_method": "none",
 }
-# Without these a start at the solution is first pushed well away from its bounds.
-_FROM_NEARBY = {"mu_init": 1e-10, "bound_push": 1e-10, "bound_frac": 1e-10, "bound_mult_init_method": "mu-based"}
+# Without these a start at the solution is first pushed well away from its bounds, and its multipliers are dropped.
+_FROM_NEARBY = {
+    "mu_init": 1e-10,
+    "bound_push": 1e-10,
+    "bound_frac": 1e-10,
+    "bound_mult_init_method": "mu-based",
+    "constr_mult_init_max": 1e15,
+}
 
 
 class _Clock(ca.Callback):
@@ -105,7 +111,9 @@ def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, nearby: bool
     point = np.clip(answer["x"].full().ravel() * scale, problem.lower, problem.upper)
     report = solver.stats()
     status: Status = "failed"
-    if report["success"] and problem.accepts(point):
+    # A step too small to represent is convergence as far as the arithmetic goes.
+    converged = report["success"] or report["return_status"] == "Search_Direction_Becomes_Too_Small"
+    if converged and problem.accepts(point):
         status = "solved"
     elif report["return_status"] == "Infeasible_Problem_Detected":
         status = "infeasible"

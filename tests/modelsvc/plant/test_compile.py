@@ -141,3 +141,13 @@ def test_any_damage_gives_a_plant_or_a_named_error(at, cut, inserted):
         assert parse_plant(COOLER[:at] + inserted + COOLER[at + cut :]).variables
     except InputError as error:
         assert error.findings[0].message
+
+
+def test_an_unknown_code_page_is_refused_rather_than_guessed():
+    assert complaint(COOLER.replace("Cooler", "Охладитель").encode("cp1251")).startswith(
+        "line 2: This line is not UTF-8"
+    )
+
+
+def test_json_may_escape_any_character():
+    assert plant(name="Plant 🏭", variables={"a": {}}).name == "Plant 🏭"
