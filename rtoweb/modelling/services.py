@@ -8,7 +8,7 @@ import pandas as pd
 from modelsvc.authoring.differences import refuse_markers
 from modelsvc.authoring.tags import KEYS, ORIGIN, Cells, read_tags, tag_cells, tag_changes
 from modelsvc.findings import listing
-from modelsvc.plant.schema import Settings
+from modelsvc.plant.schema import Settings, TagSpec
 from rtoweb.accounts.models import User
 from rtoweb.accounts.permissions import require
 from rtoweb.accounts.roles import Action
@@ -58,7 +58,7 @@ def unconverted_tags(before: Revision, after: Revision) -> list[str]:
     """Those whose unit changed while a figure in that unit did not."""
     old = before.model.tags
 
-    def figures(spec: Any) -> list[float | None]:
+    def figures(spec: TagSpec) -> list[float | None]:
         return [spec.sigma.absolute, spec.min, spec.max, spec.steady_within]
 
     return [

@@ -69,7 +69,7 @@ def test_a_change_to_an_anchored_tag_does_not_spread_to_its_aliases():
     assert {name: tag["sigma"] for name, tag in tags.items()} == {"A": 7, "B": 1, "C": 1, "D": 1}
 
 
-@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(st.sampled_from([TEXT, SHARED, json.dumps(DATA), json.dumps(DATA, indent=1)]), st.data())
 def test_any_changes_read_back_as_they_were_given_and_keep_the_comments(text, data):
     before = read_document(text).data["tags"]

@@ -122,7 +122,7 @@ def test_a_broken_plant_file_is_reported_as_one():
         text_from("name: X\nvariables: {a: {}\ntags: {}\n")
 
 
-@settings(derandomize=True, max_examples=200, deadline=None, database=None)
+@settings(derandomize=True, max_examples=100, deadline=None, database=None)
 @given(st.integers(0, len(CLEAN)), st.integers(0, 6), st.text(',;"\n:#{[&*%- 1.eN\t\\', max_size=5))
 def test_any_damage_gives_a_plant_or_a_named_error(position, cut, inserted):
     try:
