@@ -16,7 +16,8 @@ Header = tuple[Key, bool]  # a unit, and whether it is its inlet
 _STEPS = ((PITCH, 0), (-PITCH, 0), (0, PITCH), (0, -PITCH))
 _BEND, _CROSSING, _SHARED_STEP = 4, 8, 0.7
 # A search that has looked at so many points starts again, more greedily. This bounds the time on a tangled network.
-_PATIENCE, _GREED = 4000, (1, 2, 6, 30)
+# A drawing's first long searches may also share a reserve, which is enough to find the best way for its recycles.
+_PATIENCE, _GREED, _RESERVE = 3000, (1, 2, 6, 30), 40_000
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,10 @@ def route(diagram: Diagram, boxes: list[Box]) -> list[Pipe]:
         for stub in stubs(*link):
             lattice.claim(stub, _header(*link))
             lattice.awaited[stub[1]] += 1
+    for key, each in box.items():  # a pipe that passed close by a feed's or a product's open end would seem to join it
+        for links, (x, y), way in ((diagram.before, each.inlet, -each.way), (diagram.after, each.outlet, each.way)):
+            if each.part.is_stream and not links[key]:
+                lattice.blocked |= {(x + way * PITCH * n, y) for n in (1, 2)} - lattice.points.keys()
     pipes = []
     for start, end in sorted(diagram.links, key=lambda link: _distance(box[link[0]].outlet, box[link[1]].inlet)):
         points = lattice.path(box[start], box[end], _header(start, end))
@@ -65,6 +70,7 @@ class _Lattice:
             for x in range(box.left, box.left + box.width + 1, PITCH)
             for y in range(box.y - above(box.part), box.y + below(box.part) + 1, PITCH)
         }
+        self.reserve = _RESERVE
         self.points: dict[Point, set[Header]] = {}
         self.edges: dict[Point, Header] = {}  # by the sum of their ends
         self.awaited: Counter[Point] = Counter()  # before a port, where a pipe that is yet to come may need to turn
@@ -78,7 +84,7 @@ class _Lattice:
     def path(self, start: Box, end: Box, header: Header) -> list[Point]:
         if start.outlet == end.inlet:
             return [start.outlet]
-        searches = (self._search(start, end, header, greed) for greed in _GREED)
+        searches = (self._search(start, end, header, greed) for greed in _GREED[self.reserve <= 0 :])
         return next(filter(None, searches), [])
 
     def _search(self, start: Box, end: Box, header: Header, greed: float) -> list[Point]:
@@ -86,11 +92,12 @@ class _Lattice:
         first = (start.outlet, (start.way * PITCH, 0))
         came: dict[tuple[Point, Point], tuple[Point, Point]] = {}
         waiting = [(0.0, 0.0, first, first)]
-        while waiting and len(came) < _PATIENCE:
+        while waiting and (len(came) < _PATIENCE or self.reserve > 0):
             _, saved, state, previous = heappop(waiting)
             if state in came:
                 continue
             came[state] = previous
+            self.reserve -= len(came) > _PATIENCE
             (x, y), heading = state
             if (x, y) == goal:
                 trail = [state]

@@ -1,6 +1,6 @@
 """The diagram of a plant, with each instrument at the stream or unit that it reads."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -50,9 +50,14 @@ def _flowsheet_parts(plant: Plant) -> Iterator[Part]:
 
     streams = plant.flowsheet.streams
     by_mass = any(f"{name}.mass_flow" in plant.variables for name in streams)  # then so are all, to be comparable
+    temperatures = {f"{name}.T" for name, stream in streams.items() if stream.T is not None}
+    scales = Counter(tag.unit for tag in plant.tags.values() if tag.variable in temperatures)  # the site's usual one
     for name, stream in streams.items():
         flow = [Entry("F", "t/h", f"{name}.mass_flow")] if by_mass and stream.has_phase else entries(name, "F")
-        yield Part(Key(name), "stream", stream.spec.description, (*flow, *entries(name, "T")))
+        temperature = [
+            replace(each, unit=max(scales, key=scales.__getitem__, default=each.unit)) for each in entries(name, "T")
+        ]
+        yield Part(Key(name), "stream", stream.spec.description, (*flow, *temperature))
     for name, unit in plant.spec.equipment.items():
         passages = unit.passages()
         for number, (inlets, outlets) in enumerate(passages):

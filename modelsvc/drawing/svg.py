@@ -1,9 +1,11 @@
 """A sheet as SVG that stands alone. ElementTree writes it, so users' names stay text."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from modelsvc.drawing.boxes import FONT, LINE, MARGIN, SMALL, Box, captions, shortened, text_width
@@ -14,6 +16,7 @@ from modelsvc.drawing.symbols import RADIUS, symbol_of
 
 INK, QUIET, PIPE, LINK = "#1f272e", "#59656f", "#66727d", "#1d5488"
 ATTENTION, TINT, PAPER, METAL = "#b23c0b", "#fdefe8", "#fff", "#e6e9ec"
+_LONG_PIPE = 150  # one that also winds, as a recycle does, gets an arrow of its own
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -53,6 +56,10 @@ def to_svg(sheet: Sheet, title: str, notes: Notes) -> str:
     for path in headers.values():
         _add(lines, "path", d=path, stroke=PAPER, stroke_width=7)  # leaves a gap in a pipe that this one crosses
         _add(lines, "path", d=path)
+    for pipe in sheet.pipes:
+        (x, y), (u, v) = max(pairwise(pipe.points), key=lambda ends: math.dist(*ends))
+        if sheet.diagram.directed and pipe.routed and len(pipe.points) > 4 and math.dist((x, y), (u, v)) > _LONG_PIPE:
+            _arrow(svg, (x + u) / 2, (y + v) / 2, math.degrees(math.atan2(v - y, u - x)))
 
     for box in sheet.boxes:
         part = box.part
@@ -71,10 +78,14 @@ def to_svg(sheet: Sheet, title: str, notes: Notes) -> str:
     return tostring(svg, encoding="unicode")
 
 
+def _arrow(group: Element, x: float, y: float, angle: float) -> None:
+    _add(group, "path", d="M1 0l-9-4v8z", transform=f"translate({x} {y}) rotate({angle})", fill=PIPE)
+
+
 def _stream(group: Element, box: Box, directed: bool) -> None:
     _add(group, "path", d=f"M{box.left} {box.y}h{box.width}", stroke=PIPE, stroke_width=1.5, class_="line")
     if directed:
-        _add(group, "path", d=f"M{box.outlet[0] - box.way} {box.y}l{-9 * box.way} -4v8z", fill=PIPE)
+        _arrow(group, *box.outlet, 0 if box.way > 0 else 180)
     x, description = box.left + MARGIN, shortened(box.part.description, box.width - 2 * MARGIN, SMALL)
     _add(group, "text", shortened(box.part.key.name), x=x, y=box.y - 6 - 13 * bool(description), font_weight="bold")
     if description:

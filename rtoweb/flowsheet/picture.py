@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
+from modelsvc.algebra.units import conversion
 from modelsvc.drawing.diagram import Diagram, Entry
 from modelsvc.drawing.layout import MOST_STREAMS, Sheet, lay_out
 from modelsvc.drawing.survey import diagram_of
@@ -107,8 +108,12 @@ class _Writer:
         if (result := self.situation.result) is None:
             return Note()
         if found := result.variables.get(entry.variable):
-            detail = f"{entry.variable}: {_with_sigma(found.value, found.sigma, entry.unit)}"
-            return Note(quantity(found.value, entry.unit, found.sigma), detail)
+            convert = conversion(found.unit, entry.unit)
+            value = None if found.value is None else convert(found.value)
+            sigma = found.sigma and found.sigma * abs(convert.factor)
+            return Note(
+                quantity(value, entry.unit, sigma), f"{entry.variable}: {_with_sigma(value, sigma, entry.unit)}"
+            )
         # A mass flow that the model has no variable for, and so no sigma.
         stream = self.situation.model.flowsheet.streams[entry.variable.removesuffix(".mass_flow")]
         names = [stream.variable(each) for each in stream.quantities]

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -20,7 +22,7 @@ from rtoweb.runs.serializers import RunSerializer, RunSummarySerializer, StartSe
 from rtoweb.scenarios.services import find_scenario
 
 _TABLE = OpenApiParameter("table", str, description="One table, such as `tags`. Without it, CSV is a zip of them all")
-_DOWNLOAD = {"parameters": [EXTENSION, _TABLE], "responses": {**FILE_RESPONSES, **errors(400, 409)}}
+_DOWNLOAD: dict[str, Any] = {"parameters": [EXTENSION, _TABLE], "responses": {**FILE_RESPONSES, **errors(400, 409)}}
 
 
 class Runs(ListModelMixin, GenericAPIView):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from modelsvc.economics.results import LimitResult, Optimization, Setpoint
 from rtoweb.common.numbers import figure, quantity
+from rtoweb.runs.gains import Gain
 from rtoweb.runs.models import Run
 
 # A gain or a move below this share of the figure itself is the solver's tolerance, not advice.
@@ -19,6 +20,14 @@ class Cell:
     worth: str = ""
     bounds: str = ""
     breach: str = ""  # how the plant breaks the limit now
+    slack: float | None = None  # to the nearer side
+    sigma: float | None = None
+    chance: float | None = None  # that the real plant breaks the limit
+    back_off: float = 0.0
+
+    @property
+    def is_at_risk(self) -> bool:
+        return (self.chance or 0) >= 0.01 or bool(self.binds and self.sigma)
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,10 @@ class Comparison:
     runs: list[Run]
     setpoints: list[Row]
     limits: list[Row]
+
+    @property
+    def gains(self) -> list[Gain]:
+        return [Gain(run, run.optimization) for run in self.runs if run.optimization]
 
 
 def compare(runs: Sequence[Run]) -> Comparison:
@@ -86,7 +99,8 @@ def _move(setpoint: Setpoint) -> Cell:
 def _limit(limit: LimitResult, optimum: Optimization) -> Cell:
     sides = {"min": limit.min, "max": limit.max}
     bounds = ", ".join(f"{side} {figure(bound)}" for side, bound in sides.items() if bound is not None)
-    return Cell(limit.value, None, limit.active or "", _worth(limit, optimum), bounds, _breach(limit))
+    words = limit.active or "", _worth(limit, optimum), bounds, _breach(limit)
+    return Cell(limit.value, None, *words, limit.slack, limit.sigma, limit.chance, limit.back_off)
 
 
 def _breach(limit: LimitResult) -> str:
@@ -103,9 +117,7 @@ def _breach(limit: LimitResult) -> str:
 def _worth(limit: LimitResult, optimum: Optimization) -> str:
     if not limit.active or limit.marginal_value is None:
         return ""
-    # The marginal value is the slope as the limit rises; say it for the direction that helps.
-    rising_helps = (limit.marginal_value > 0) == (optimum.sense == "maximize")
     amount = quantity(abs(limit.marginal_value), optimum.objective_unit, digits=3)
-    step = f"{limit.unit or 'unit'} {'more' if rising_helps else 'less'}"
+    step = f"{limit.unit or 'unit'} {'more' if limit.active == 'max' else 'less'}"
     worth = f"Worth {amount} per {step}" if limit.marginal_value else "Easing it alone earns nothing"
-    return f"{worth}; tightening it costs more" if limit.one_sided else worth
+    return f"{worth}. One-sided: tightening it costs more" if limit.one_sided else worth

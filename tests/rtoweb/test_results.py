@@ -185,6 +185,18 @@ def test_a_page_says_what_to_do_before_there_are_readings(plant, pages, page):
     assert "Upload readings" in words(pages, page, plant)
 
 
+def test_a_stream_without_a_tag_shows_its_temperature_in_the_unit_of_the_others(engineer, pages):
+    source = """
+    name: Line
+    streams: {a: &water {kind: heat, heat_capacity: 4.2}, b: *water}
+    equipment: {N: {type: node, in: a, out: b, energy: true}}
+    tags: {FI: {variable: a.F, sigma: 1}, TI: {variable: a.T, unit: degF, sigma: 1.8}}
+    """
+    plant = create_plant(engineer, source.encode())
+    in_bulk(engineer, plant, "FI,TI\n10,122\n")
+    assert "b.T: 122.0 ± 1.8 degF" in words(pages, "flowsheet", plant)
+
+
 def test_a_plant_with_nothing_to_draw_is_told_what_to_add(engineer, pages):
     assert "no flowsheet to draw" in words(pages, "flowsheet", create_plant(engineer, UNSOLVABLE.encode()))
 

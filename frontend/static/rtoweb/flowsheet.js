@@ -92,7 +92,7 @@ function joinTwins() {
 }
 
 if (view) {
-  zoom(Math.min(Math.max(toFitWidth(), READABLE), LARGEST_AT_FIRST));
+  zoom(toFitWidth() < READABLE ? 1 : Math.min(toFitWidth(), LARGEST_AT_FIRST));
   view.style.height = `${Math.max(view.offsetHeight + 2, 280)}px`; // the page must not jump as the drawing is zoomed
   view.scrollTo(0, 0);
   find(view.dataset.centre, "asked" in view.dataset);
