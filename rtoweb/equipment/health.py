@@ -4,9 +4,11 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from django.db.models import Count, Max
 
-from modelsvc import InputError, Scenario, optimize, reconcile
+from modelsvc import InputError, Measurements, Scenario, optimize, reconcile
 from modelsvc.monitoring.health import (
     FEWEST_SETS,
     ParameterTrend,
@@ -17,13 +19,15 @@ from modelsvc.monitoring.health import (
 from rtoweb.equipment.models import HealthReview
 from rtoweb.equipment.results import Health, ParameterHealth
 from rtoweb.measurements.conversion import as_measurements
+from rtoweb.measurements.history import series_of
 from rtoweb.plants.models import Plant
 from rtoweb.runs.models import Estimate, ParameterEstimate
 from rtoweb.worklist.history import Sample, dated_estimates, thinned
+from rtoweb.worklist.models import Finding
 from rtoweb.worklist.reviews import JOB_PREFIX, Reviewer
 
 DAYS, MOST_SETS = 90, 1_000
-_MOST_POINTS = 120
+_MOST_POINTS, _SETS_REFITTED = 120, 24
 _CLEARLY_BELOW = 3.0  # sigmas
 _IN_A_DAY = {"s": 86_400, "min": 1_440, "h": 24, "hr": 24, "hour": 24, "d": 1, "day": 1, "yr": 1 / 365, "year": 1 / 365}
 
@@ -39,6 +43,9 @@ def assess(chosen: Sample, scenario: Scenario | None, report: Callable[[str, flo
     )
     worn = {name: trend for name, trend in trends.items() if _is_worn(trend)}
     gains, unit = _gains(chosen, scenario, worn, report) if scenario and worn else ({}, "")
+    worn = {name: trend for name, trend in worn.items() if (gains[name] > 0 if name in gains else trend.declining)}
+    report("Trying the fit without the faulty instruments", 0.8)
+    doubtful = _owed_to_instruments(chosen, fresh, worn)
     starts: dict[str, datetime] = fresh.groupby("name")["time"].min().to_dict()
     parameters = []
     for name in estimated_parameters(model):
@@ -50,7 +57,8 @@ def assess(chosen: Sample, scenario: Scenario | None, report: Callable[[str, flo
                 description=model.variables[name].description,
                 trend=trends.get(name),
                 trend_from=starts.get(name),
-                worn=name in worn and (trends[name].declining or (gain or 0) > 0),
+                worn=name in worn,
+                doubtful=name in doubtful,
                 gain=gain,
                 times=points["time"].tolist(),
                 values=points["value"].tolist(),
@@ -72,10 +80,10 @@ def _is_worn(trend: ParameterTrend) -> bool:
     return trend.declining or trend.restored - trend.last > _CLEARLY_BELOW * trend.last_sigma
 
 
-def _order(each: ParameterHealth) -> tuple[bool, float, float]:
+def _order(each: ParameterHealth) -> tuple[bool, bool, float, float]:
     if not (each.worn and each.trend):
-        return True, 0, 0
-    return False, -(each.gain or 0), each.trend.last / (each.trend.restored or 1)
+        return True, True, 0, 0
+    return False, each.doubtful, -(each.gain or 0), each.trend.last / (each.trend.restored or 1)
 
 
 def _gains(
@@ -89,16 +97,39 @@ def _gains(
             at = reconcile(model, as_measurements(newest.measurement_set, revision), solver="ipopt")[0]
         factor, unit = per_day(optimize(model, scenario, at, solver="ipopt").objective_unit)
         for k, (name, trend) in enumerate(worn.items()):
-            report(f"Pricing the restoration of {name}", 0.2 + 0.8 * k / len(worn))
+            report(f"Pricing the restoration of {name}", 0.2 + 0.6 * k / len(worn))
             if (gain := restoration_gain(model, scenario, at, name, trend)) is not None:
-                gains[name] = factor * gain
+                gains[name] = float(f"{factor * gain:.3g}")  # the trend is no more exact than that
     except InputError:  # the scenario or the readings no longer fit the plant, which must not hide the trends
         return {}, ""
     return gains, unit
 
 
+def _owed_to_instruments(chosen: Sample, rows: pd.DataFrame, worn: dict[str, ParameterTrend]) -> set[str]:
+    """Parameters that win back half their loss in the later sets once the faulty instruments are left out."""
+    revision, faulty = chosen.plant.revision, _faulty_tags(chosen.plant)
+    if not (worn and faulty):
+        return set()
+    later = thinned(chosen.estimates.tail(len(chosen.estimates) // 3 + 1), _SETS_REFITTED)
+    readings = series_of(later["set"].tolist(), revision)
+    sound = readings.values.mask(np.broadcast_to(readings.values.columns.isin(faulty), readings.values.shape))
+    refitted = reconcile(revision.model, Measurements(sound, readings.sigmas), solver="ipopt").values
+    stored = rows.pivot(index="time", columns="name", values="value").reindex(refitted.index)
+    return {
+        name
+        for name, trend in worn.items()
+        if (refitted[name] - stored[name]).mean() > abs(trend.restored - stored[name].mean()) / 2
+    }
+
+
+def _faulty_tags(plant: Plant) -> list[str]:
+    followed = plant.findings.exclude(outlook=Finding.Outlook.GONE)
+    return sorted(suspects[0] for suspects in followed.values_list("suspects", flat=True))
+
+
 def _evidence(plant: Plant) -> list[Any]:
-    return [dated_estimates(plant).aggregate(Max("id")), plant.cleanings.aggregate(Max("id"), Count("id"))]
+    cleanings = plant.cleanings.aggregate(Max("id"), Count("id"))
+    return [dated_estimates(plant).aggregate(Max("id")), cleanings, _faulty_tags(plant)]
 
 
 def _obstacle(plant: Plant) -> str:

@@ -12,7 +12,8 @@ class ParameterHealth(Record):
     description: str
     trend: ParameterTrend | None
     trend_from: datetime | None
-    worn: bool  # it is declining, or clearly below what restoring would bring it to
+    worn: bool  # restoring it pays; or, where that cannot be priced, it is declining
+    doubtful: bool  # faulty instruments account for most of its loss
     gain: float | None  # of restoring a worn one, in `Health.gain_unit`
     times: list[datetime]  # thinned
     values: list[float]

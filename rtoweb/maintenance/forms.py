@@ -11,7 +11,7 @@ def time_field(label: str, help_text: str = "") -> forms.DateTimeField:
 
 class AdjustmentForm(forms.Form):
     offset = forms.FloatField()
-    start = time_field("From", "Leave it empty for now.")
+    start = time_field("From", "Empty means now.")
     end = time_field("Until", "Leave it empty if that is not known yet.")
     note = forms.CharField(label="Note", max_length=500, required=False)
 
@@ -23,4 +23,4 @@ class AdjustmentForm(forms.Form):
             del self.fields["offset"]
         if kind == "recalibration":
             self.fields["start"] = time_field("Work began", "Optional. Readings during the work are left out.")
-            self.fields["end"] = time_field("Work ended", "Leave both empty for just now.")
+            self.fields["end"] = time_field("Work ended", "With both empty, it ended just now.")

@@ -4,7 +4,6 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from rtoweb.common.numbers import figure
 from rtoweb.plants.models import Tag
 
 
@@ -36,7 +35,7 @@ class Adjustment(models.Model):
 
     def __str__(self) -> str:
         if self.kind == self.Kind.CORRECTION:
-            return f"{self.tag} corrected by {figure(self.offset, signed=True)} {self.unit}".rstrip()
+            return f"{self.tag} corrected by {self.offset:+g} {self.unit}".rstrip()
         return f"{self.tag} {self.get_kind_display().lower()}"
 
     @property

@@ -78,13 +78,11 @@ def map_chart(table: pd.DataFrame, labels: Sequence[str], onsets: Mapping[int, d
         hoverongaps=False,
         hovertemplate="%{y}<br>%{x}<br>%{z:+.1f} sigmas<extra></extra>",
     )
-    figure.add_scatter(
-        x=local([min(max(time, table.columns[0]), table.columns[-1]) for time in onsets.values()], zone),
-        y=list(onsets),
-        mode="markers",
-        marker={"symbol": "triangle-right", "color": INK, "size": 11, "line": {"color": "white", "width": 1}},
-        hoverinfo="skip",
-    )
+    first, last = table.columns[0], table.columns[-1]
+    for row, time in onsets.items():
+        marker = {"symbol": "triangle-right", "size": [11, 0], "opacity": 1, "line": {"color": "white", "width": 1}}
+        x, line = local([min(max(time, first), last), last], zone), {"color": INK, "width": 1.5}
+        figure.add_scatter(x=x, y=[row, row], mode="lines+markers", marker=marker, line=line, hoverinfo="skip")
     axis = {"type": "date", "side": "top", "showgrid": False, "automargin": True}
     return figure.update_layout(showlegend=False, xaxis=axis, margin={"b": 8}, height=50 + 18 * len(labels))
 
@@ -108,5 +106,6 @@ def _with_events(figure: go.Figure, trend: pd.DataFrame, adjustments: Sequence[A
             line = {"color": GREY, "width": 1, "dash": "dot"}
             figure.add_shape(type="rect", x0=x0, x1=x1, y0=0, y1=1, yref="paper", line=line, layer="below")
             text = "Repair" if each.is_repair else "Out of service" if each.offset is None else "Corrected"
-            figure.add_annotation(text=text, x=x0, y=1, yref="paper", xanchor="left", yanchor="top", showarrow=False)
+            y, anchor = (0, "bottom") if each.is_repair else (1, "top")  # apart, as one often follows the other
+            figure.add_annotation(text=text, x=x0, y=y, yref="paper", xanchor="left", yanchor=anchor, showarrow=False)
     return figure

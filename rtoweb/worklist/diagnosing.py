@@ -1,8 +1,10 @@
 """A worker's diagnosis of the stored sets: the verdicts, what each fault costs, and the balances that show it."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from modelsvc.estimation.results import BalanceResult
 from modelsvc.monitoring.consequence import Consequence, cost_of_bias
 from modelsvc.monitoring.diagnose import TagVerdict
 from modelsvc.plant.model import Plant as PlantModel
+from rtoweb.common.numbers import quantity
 from rtoweb.maintenance import effects
 from rtoweb.maintenance.models import Adjustment
 from rtoweb.measurements.history import counted_ids, series_of
@@ -130,13 +133,35 @@ def _mean_balances(model: PlantModel, readings: pd.DataFrame) -> tuple[list[Bala
     if recent.empty:
         return [], 0
     mean = recent.mean().to_frame().T.reindex(columns=list(model.tags))
-    balances = []
-    for each in reconcile(model, Measurements(mean), solver="ipopt")[0].balances.values():
+    result, balances = reconcile(model, Measurements(mean), solver="ipopt")[0], []
+    for each in [*result.balances.values(), *_twins(model, result)]:
         sigma = each.sigma / len(recent) ** 0.5
-        balances.append(
-            each.model_copy(update={"sigma": sigma, "passed": abs(each.imbalance) <= _BALANCE_LIMIT * sigma})
-        )
+        if abs(each.imbalance) > 1e-4 * sigma:  # or something unmeasured closes it, whatever the readings
+            passed = abs(each.imbalance) <= _BALANCE_LIMIT * sigma
+            balances.append(each.model_copy(update={"sigma": sigma, "passed": passed}))
     return balances, len(recent)
+
+
+def _twins(model: PlantModel, result: Reconciliation) -> Iterator[BalanceResult]:
+    """Two tags on one variable check each other as a balance would."""
+    by_variable = defaultdict(list)
+    for name, each in result.tags.items():
+        if each.measured is not None and each.sigma:
+            tag = model.tags[name]
+            by_variable[tag.variable].append(
+                (tag.to_variable(each.measured), each.sigma * tag.to_variable.factor, name)
+            )
+    for variable, readings in by_variable.items():
+        unit = model.variables[variable].unit
+        for (low, low_sigma, lower), (high, high_sigma, higher) in combinations(sorted(readings), 2):
+            yield BalanceResult(
+                description=f"{higher} reads {quantity(high - low, unit, digits=2)} more than {lower}",
+                unit=unit,
+                imbalance=high - low,
+                sigma=np.hypot(low_sigma, high_sigma),
+                passed=True,
+                tags=(higher, lower),
+            )
 
 
 def _evidence(plant: Plant) -> list[Any]:

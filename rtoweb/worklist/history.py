@@ -20,7 +20,7 @@ MOST_POINTS = 750  # a month of hours
 
 @dataclass(frozen=True)
 class Sample:
-    """The newest estimate of each of some evenly chosen times. `estimates` has `time` and `revision` by id."""
+    """The newest estimate of each of some evenly chosen times. `estimates` has `time`, `revision` and `set` by id."""
 
     plant: Plant
     estimates: pd.DataFrame
@@ -60,7 +60,7 @@ def sample(plant: Plant, days: int, most: int) -> Sample:
     frame = pd.DataFrame(list(rows), columns=["id", "time", "revision", "set", "simulated"]).set_index("id")
     frame = frame[frame["set"].isin(counted_ids(plant, start))].drop_duplicates("time", keep="last")
     frame = frame.assign(time=pd.to_datetime(frame["time"], utc=True))
-    return Sample(plant, thinned(frame, most)[["time", "revision"]], bool(frame["simulated"].any()))
+    return Sample(plant, thinned(frame, most)[["time", "revision", "set"]], bool(frame["simulated"].any()))
 
 
 def thinned(frame: pd.DataFrame, most: int) -> pd.DataFrame:
@@ -73,7 +73,10 @@ def tag_trend(chosen: Sample, tag: Tag) -> pd.DataFrame:
 
 
 def deviations(chosen: Sample, tags: list[Tag], columns: int) -> pd.DataFrame:
-    """Mean measured less reconciled, in sigmas: a row per tag and a column per stretch of time. NaN if unchecked."""
+    """Measured less reconciled, in sigmas: a row per tag and a column per stretch of time. NaN if unchecked.
+
+    Each is a median, so that one set's false flag does not colour it.
+    """
     rows = chosen.rows(
         TagEstimate.objects.filter(tag__in=tags, redundant=True), "tag", "measured", "reconciled", "sigma"
     )
@@ -82,8 +85,10 @@ def deviations(chosen: Sample, tags: list[Tag], columns: int) -> pd.DataFrame:
     usual_step = times.diff().median() if len(times) > 1 else pd.Timedelta(hours=1)
     width = usual_step * max(1, np.ceil((times.max() - times.min()) / usual_step / columns))
     stretch = ((rows["time"] - times.min()) / width + 1e-9).astype(int).rename("stretch")
-    means = ((figures["measured"] - figures["reconciled"]) / figures["sigma"]).groupby([rows["tag"], stretch]).mean()
-    table = means.unstack().reindex(
+    medians = (
+        ((figures["measured"] - figures["reconciled"]) / figures["sigma"]).groupby([rows["tag"], stretch]).median()
+    )
+    table = medians.unstack().reindex(
         index=[tag.pk for tag in tags], columns=range(int((times.max() - times.min()) / width + 1e-9) + 1)
     )
     return table.set_axis(pd.DatetimeIndex([times.min() + (k + 0.5) * width for k in table.columns]), axis=1)

@@ -88,11 +88,12 @@ class Finding(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
+        verb = "was" if self.outlook == self.Outlook.GONE else "is"
         if self.is_confounded:
-            return f"One of these is at fault: {listing(self.suspects)}"
+            return f"One of these {verb} at fault: {listing(self.suspects)}"
         if self.is_leak:
             return f"Leak at {self.suspects[0].removeprefix(LEAK)}"
-        return f"{self.suspects[0]} is {self.evidence.verdict}"
+        return f"{self.suspects[0]} {verb} {self.evidence.verdict}"
 
     @property
     def evidence(self) -> TagVerdict:

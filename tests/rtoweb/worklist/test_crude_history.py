@@ -4,6 +4,7 @@ from modelsvc import example_history, example_source
 from rtoweb.equipment.health import HEALTH
 from rtoweb.plants.services import create_plant
 from rtoweb.runs.estimates import estimate
+from rtoweb.worklist.diagnosing import DIAGNOSIS
 
 
 @pytest.fixture
@@ -17,8 +18,9 @@ def test_the_worklist_holds_the_injected_faults_and_the_fouling_exchanger_leads_
     history = example_history("crude-preheat")
     for each in deliver(history.readings.iloc[::4], filename="simulated.csv")[::5]:
         estimate(plant.revision, each, plant.revision.model.spec.reconciliation, "ipopt")
+    DIAGNOSIS.start(engineer, plant)
     HEALTH.start(engineer, plant)
     found = sorted((each.suspects, each.evidence.verdict) for each in diagnosed())
     assert found == sorted(([fault.tag], fault.kind) for fault in history.story.faults)
     first = HEALTH.standing(plant).done.result.cleaning_list[0]
-    assert (first.name, first.gain > 0) == (history.story.changes[0].variable, True)
+    assert (first.name, first.gain > 0, first.doubtful) == (history.story.changes[0].variable, True, False)

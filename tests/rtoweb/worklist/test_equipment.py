@@ -4,9 +4,10 @@ import pytest
 from rtoweb.equipment.health import HEALTH, per_day
 from rtoweb.equipment.services import record_cleaning
 from rtoweb.periods.signals import period_reconciled
+from rtoweb.plants.services import revise_plant
 from rtoweb.runs.services import start_run
 from tests.rtoweb.support import text_of
-from tests.rtoweb.worklist.still import TOPS, hour, hours
+from tests.rtoweb.worklist.still import STILL, TOPS, hour, hours
 
 
 @pytest.fixture
@@ -23,6 +24,15 @@ def test_the_cleaning_list_gives_the_rate_of_decline_and_a_days_earnings(api, pa
     assert split["trend"]["per_day"] == pytest.approx(-0.2, rel=0.01)
     assert (split["gain"], health["gain_unit"]) == (pytest.approx(24 * 1800 * (1 / 0.5 - 1 / 0.6), rel=0.01), "$ a day")
     assert "Restoring split would gain 14" in text_of(pages.get("/plants/still/equipment/"))
+
+
+def test_a_decline_that_a_drifting_meter_causes_is_put_in_doubt(engineer, plant, diagnosed, work):
+    revise_plant(engineer, plant, f"{STILL}reconciliation: {{method: least-squares}}".encode())  # sets nothing aside
+    findings = diagnosed(hours(0, 18, {"FI-4": np.linspace(0, -30, 18)}), reconciled=True)
+    HEALTH.start(engineer, plant)
+    work()
+    (split,) = HEALTH.standing(plant).done.result.cleaning_list
+    assert ([each.suspects for each in findings], split.doubtful) == ([["FI-4"]], True)
 
 
 def test_a_cleaning_starts_the_trend_afresh(engineer, plant, declining, deliver, work):

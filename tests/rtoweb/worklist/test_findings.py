@@ -231,6 +231,12 @@ def test_the_round_lists_the_open_findings_on_paper_and_as_csv(pages, api, findi
         assert float(row["Bias from"]) < 6 < float(row["Bias to"])
 
 
+def test_the_tags_page_says_in_words_what_contradicts_it(pages, plant, diagnosed):
+    diagnosed(hours(0, 12, HIGH, noise=0.001))
+    page = text_of(pages.get(f"/plants/still/instruments/{plant.tags.get(name='FI-4').pk}/"))
+    assert "FI-4 reads 6.0 t/h more than FI-5." in page
+
+
 def test_a_note_stays_text(pages, finding):
     answer = pages.post(f"/plants/still/worklist/{finding.pk}/", {"note": "<b>wet</b>"}, follow=True)
     assert "&lt;b&gt;wet&lt;/b&gt;" in text_of(answer)
