@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from rtoweb.measurements.services import import_readings
 from rtoweb.plants.services import revise_plant
 from rtoweb.runs.services import start_run
 from rtoweb.scenarios.services import set_prices
@@ -23,9 +24,9 @@ def test_a_plant_without_readings_says_what_to_do_next(pages, plant, page):
 
 
 @pytest.mark.parametrize("page", RESULTS)
-def test_newer_readings_at_work_show_progress_and_not_the_older_answer(pages, engineer, solve, readings, page):
+def test_newer_readings_at_work_show_progress_and_not_the_older_answer(pages, engineer, solve, plant, page):
     solve(data=ONE_BIASED)
-    start_run(engineer, readings)
+    start_run(engineer, import_readings(engineer, plant, CONFOUNDED.encode(), "newer.csv").sets[0])
     text = text_of(pages.get(page))
     assert "Waiting for a worker" in text
     assert "FI-3" not in text
