@@ -68,4 +68,4 @@ def carried_by(flows: set[str], relations: Mapping[str, Relation]) -> dict[str, 
             factors = {factor.name for factor in expression.operands if factor.name}
             for name in factors - flows:
                 partners[name] |= factors & flows
-    return {name: Key(name) for name in flows} | {name: Key(*by) for name, by in partners.items() if len(by) == 1}
+    return {name: Key(name) for name in flows} | {name: Key(by.pop()) for name, by in partners.items() if len(by) == 1}

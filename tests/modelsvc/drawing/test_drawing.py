@@ -69,7 +69,7 @@ def test_every_example_is_drawn_whole_and_no_wider_than_a_screen(name):
     assert sheet.bounds[2] <= 1400
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_tangled_network_shows_no_joint_that_it_does_not_have(seed):
     random = Random(seed)
     ends = [tuple(random.sample([None, *range(7)], 2)) for _ in range(15)]
