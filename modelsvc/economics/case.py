@@ -1,5 +1,6 @@
 """A scenario applied to a plant: what is optimized, and within which limits."""
 
+import copy
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -47,6 +48,8 @@ class Case:
             for each in constraints
         ]
         self.first_limit = len(plant.equations)
+        # What a solver must keep to: the limits themselves, unless `within` says otherwise.
+        self.lower, self.upper = np.array([(each.min, each.max) for each in self.limits]).reshape(-1, 2).T
         self.sign = 1.0 if scenario.minimize else -1.0  # turns the scenario's objective into a cost
         self.prices = np.zeros(len(plant.variables))
         for name, price in scenario.prices.items():
@@ -54,6 +57,11 @@ class Case:
         # Prices and the limits' values are numbers, so scenarios that differ only in them share a program.
         expression = scenario.maximize or scenario.minimize or "0"
         self.program = plant.derived(_programs)(expression, tuple(ranges), tuple(scenario.constraints.items()))
+
+    def within(self, lower: Vector, upper: Vector) -> "Case":
+        other = copy.copy(self)
+        other.lower, other.upper = lower, upper
+        return other
 
     @property
     def parameters(self) -> Vector:
@@ -64,6 +72,10 @@ class Case:
 
     def limit_values(self, point: Vector) -> Vector:
         return self.program.derivatives(point)[0][self.first_limit :]
+
+    def limit_gradients(self, point: Vector) -> np.ndarray:
+        derivatives = self.program.derivatives
+        return derivatives.matrix(derivatives(point)[1]).tocsr()[self.first_limit :].toarray()
 
     def excess(self, point: Vector) -> dict[str, float]:
         """Value less limit, for each limit that is broken."""
@@ -79,10 +91,7 @@ class Case:
         start = np.clip(start, lower, upper)
         scale = typical_sizes(self.plant, start) if scale is None else np.maximum(scale, np.abs(start))
         zeros = np.zeros(self.first_limit)
-        row_lower, row_upper = (
-            np.r_[zeros, [each.min for each in self.limits]],
-            np.r_[zeros, [each.max for each in self.limits]],
-        )
+        row_lower, row_upper = np.r_[zeros, self.lower], np.r_[zeros, self.upper]
         value, gradient = self.program.evaluate(start, self.parameters)
         steepest = np.abs(np.nan_to_num(gradient * scale, posinf=0, neginf=0))[lower < upper].max(initial=0)
         size = max(steepest, 1e-3 * abs(np.nan_to_num(value, posinf=0, neginf=0))) / 100 or 1.0

@@ -4,12 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from modelsvc.economics.backoff import back_off, out_of_reach, shortfalls
 from modelsvc.economics.case import Case
 from modelsvc.economics.conflict import find_conflict
+from modelsvc.economics.continuation import foothold
 from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.moves import shorter_move
+from modelsvc.economics.peaks import higher_peak
 from modelsvc.economics.report import infeasible, optimum, unbounded, unsolved
 from modelsvc.economics.results import Optimization
+from modelsvc.economics.risk import Risk, Spread
+from modelsvc.economics.search import search
 from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE, no_solution, not_confirmed, out_of_time
@@ -17,10 +22,10 @@ from modelsvc.findings import Finding
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.scenarios import find_scenario
 from modelsvc.plant.schema import Scenario
-from modelsvc.solvers import gekko, ipopt
+from modelsvc.solvers import gekko
 from modelsvc.solvers.choice import confirm, require_known
 from modelsvc.solvers.deadline import Deadline, OutOfTime
-from modelsvc.solvers.problem import Problem, Solution
+from modelsvc.solvers.kinks import solve_rounded
 from modelsvc.solvers.settle import worst_equations
 
 _STAY = 1e-6  # pull toward an optimum already found
@@ -36,25 +41,71 @@ def optimize(
 ) -> Optimization:
     """Optimize from the reconciled operation `at`, or else from the design case.
 
-    "infeasible" and "unbounded" are answers, and `findings` explains them.
+    "infeasible" and "unbounded" are answers, and `findings` explains them. With `at`, the gain and the limits carry
+    their uncertainty, and a scenario with a `confidence` backs off from its limits.
     """
     require_known(solver)
     case = Case(plant, find_scenario(plant, scenario) if isinstance(scenario, str) else scenario)
     clock = Deadline(deadline)
     try:
-        return _optimize(case, current_operation(plant, case.scenario, at, clock), solver, clock)
+        current = current_operation(plant, case.scenario, at, clock)
+        if at is None:
+            return _with_risk(case, _optimize(case, current, solver, clock), None)
+        return _under_uncertainty(case, current, Spread(plant, at, current), solver, clock)
     except Unsolved as error:
         return unsolved(case, "failed", solver or "gekko", None, *error.findings)
     except OutOfTime as error:
         return unsolved(case, "failed", solver or "gekko", None, out_of_time(error))
 
 
+def _under_uncertainty(
+    case: Case, current: Current, spread: Spread, solver: str | None, deadline: Deadline
+) -> Optimization:
+    result = _optimize(case, current, solver, deadline)
+    if result.status == "solved" and case.scenario.confidence:
+        bold = _point(result)
+        backed = back_off(case, current, spread, foothold(case.problem(current.specified, bold), bold), deadline)
+        crossed = tuple(
+            each.name for each, no in zip(case.limits, backed.case.lower > backed.case.upper, strict=True) if no
+        )
+        if crossed:
+            result = unsolved(case, "infeasible", result.solver, current).model_copy(update={"conflict": crossed})
+        else:
+            result = _optimize(backed.case, current, solver, deadline)
+        if result.status == "infeasible":
+            return result.model_copy(update={"findings": (out_of_reach(case, backed.margins, result.conflict),)})
+        if result.objective is not None:
+            cost = max(case.sign * (result.objective - case.objective(bold)), 0.0)
+            limits = {
+                name: limit.model_copy(update={"back_off": margin})
+                for (name, limit), margin in zip(result.limits.items(), backed.margins.tolist(), strict=True)
+            }
+            result = result.model_copy(update={"back_off_cost": cost, "limits": limits})
+    return _with_risk(case, result, spread.risk(case, current, _point(result))) if result.variables else result
+
+
+def _point(result: Optimization) -> Vector:
+    return np.array([each.value for each in result.variables.values()], dtype=float)
+
+
+def _with_risk(case: Case, result: Optimization, risk: Risk | None) -> Optimization:
+    result = result.model_copy(update={"findings": (*result.findings, *shortfalls(case, risk))})
+    if risk is None:
+        return result
+    limits = {name: limit.model_copy(update=vars(risk.limits[name])) for name, limit in result.limits.items()}
+    return result.model_copy(update={"gain_sigma": risk.gain_sigma, "limits": limits})
+
+
 def _optimize(case: Case, current: Current, solver: str | None, deadline: Deadline) -> Optimization:
-    problem, found = _search(case, current, current.start, deadline)
+    problem, found = search(case, current, current.start, deadline)
+    if found.solved:
+        problem, found = higher_peak(case, current, found, deadline) or (problem, found)
+    elif found.status != "unbounded":
+        problem, found = solve_rounded(problem, deadline) or (problem, found)
     if found.status not in ("solved", "unbounded"):
         conflict = find_conflict(problem, case.first_limit, deadline)
         if conflict and not conflict.limits:
-            problem, found = _search(case, current, conflict.closest, deadline)
+            problem, found = search(case, current, conflict.closest, deadline)
         elif solver == "gekko" and (own := gekko.solve(problem, deadline)).solved:
             problem, found = case.problem(current.specified, own.point), own
         elif conflict or found.status == "infeasible":
@@ -74,17 +125,3 @@ def _optimize(case: Case, current: Current, solver: str | None, deadline: Deadli
     if not solution.solved:
         raise Unsolved(not_confirmed(solution))
     return optimum(case, current, exact, solution, shortened=reported is not exact)
-
-
-def _search(case: Case, current: Current, start: Vector, deadline: Deadline) -> tuple[Problem, Solution]:
-    """IPOPT, again from each answer with fresh scales, until the slight pull toward the start no longer shows."""
-    problem = first = case.problem(current.specified, start)
-    found = ipopt.solve(problem, deadline)
-    for _ in range(8):
-        if not found.solved or np.abs((found.point - problem.start) / problem.scale).max() < 10:
-            return problem, found
-        if np.abs(found.point / first.scale).max() > ipopt.DIVERGED:
-            break
-        problem = case.problem(current.specified, found.point, first.scale)
-        found = ipopt.solve(problem, deadline)
-    return first, replace(found, status="unbounded")

@@ -11,10 +11,11 @@ from modelsvc.economics.conflict import Conflict
 from modelsvc.economics.current import Current
 from modelsvc.economics.marginals import binding, marginal_costs
 from modelsvc.economics.moves import GIVE_UP
-from modelsvc.economics.results import LimitResult, Optimization, Setpoint, Side
+from modelsvc.economics.results import LimitResult, Optimization, Setpoint, Side, Term
 from modelsvc.estimation.simulate import values_at
 from modelsvc.findings import Finding, listing
-from modelsvc.plant.model import Vector
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.schema import Scenario
 from modelsvc.solvers.problem import Problem, Solution, Status
 from modelsvc.solvers.settle import undetermined
 
@@ -36,7 +37,7 @@ def optimum(case: Case, current: Current, exact: Problem, solution: Solution, sh
             side = "max" if costs[k] < 0 else "min"
         worth = case.sign * costs[k] + 0.0 if side else 0.0
         limits[limit.name] = {"value": value, "active": side, "marginal_value": worth, "one_sided": bool(one_sided[k])}
-    objective, before = case.objective(point), _current_objective(case, current)
+    objective, before = case.objective(point), current_objective(case, current)
     setpoints = {name: point[case.plant.index[name]] for name in case.plant.spec.setpoints}
     return _result(
         case,
@@ -47,6 +48,13 @@ def optimum(case: Case, current: Current, exact: Problem, solution: Solution, sh
         solver=solution.solver,
         objective=objective,
         gain=None if before is None else case.sign * (before - objective),
+        terms={
+            name: Term(
+                price=price, current=_known(price * current.unmoved[j] if price else 0), optimal=price * point[j]
+            )
+            for name, price in case.scenario.prices.items()
+            for j in [case.plant.index[name]]
+        },
         variables=values_at(case.plant, point),
         findings=tuple(_cautions(case, current, exact, point, binds.variables, shortened)),
     )
@@ -92,8 +100,8 @@ def _result(
     now = np.full(len(plant.variables), np.nan) if current is None else current.values
     return Optimization(
         sense="minimize" if case.scenario.minimize else "maximize",
-        objective_unit=_objective_unit(case),
-        current_objective=None if current is None else _current_objective(case, current),
+        objective_unit=objective_unit(plant, case.scenario),
+        current_objective=None if current is None else current_objective(case, current),
         setpoints={
             name: Setpoint(
                 current=_known(now[plant.index[name]]), optimal=optimal.get(name), unit=plant.variables[name].unit
@@ -118,15 +126,15 @@ def _known(number: float) -> float | None:
     return float(number) if np.isfinite(number) else None
 
 
-def _objective_unit(case: Case) -> str:
-    text = case.scenario.maximize or case.scenario.minimize
-    if text is None:
-        return case.plant.spec.profit_unit
-    variable = case.plant.variables.get(text.strip())
+def objective_unit(plant: Plant, scenario: Scenario) -> str:
+    text = scenario.maximize or scenario.minimize
+    if not text:
+        return plant.spec.profit_unit
+    variable = plant.variables.get(text.strip())
     return variable.unit if variable else ""
 
 
-def _current_objective(case: Case, current: Current) -> float | None:
+def current_objective(case: Case, current: Current) -> float | None:
     unknown = np.isnan(current.unmoved)
     if case.scenario.prices:
         return None if case.prices[unknown].any() else case.objective(np.where(unknown, 0.0, current.unmoved))

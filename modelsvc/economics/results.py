@@ -27,6 +27,24 @@ class LimitResult(Record):
     active: Side | None = None
     marginal_value: float | None = None  # d(objective)/d(limit) for easing it; 0 where it does not bind
     one_sided: bool = False  # tightening it costs more than easing it earns
+    sigma: float | None = None  # of the real plant's value at the optimum's setpoints
+    chance: float | None = None  # that the real plant is outside the limit there
+    back_off: float = 0.0  # how far inside the limit the optimum had to stay, for the scenario's confidence
+
+    @property
+    def slack(self) -> float | None:
+        """From the optimum to the nearer side."""
+        if self.value is None:
+            return None
+        return min((abs(self.value - side) for side in (self.min, self.max) if side is not None), default=None)
+
+
+class Term(Record):
+    """One priced variable's part of the profit: its price times its value."""
+
+    price: float
+    current: float | None  # with the setpoints left where they are
+    optimal: float
 
 
 class Optimization(Record):
@@ -39,6 +57,9 @@ class Optimization(Record):
     objective: float | None = None
     current_objective: float | None = None
     gain: float | None = None
+    gain_sigma: float | None = None  # from the uncertainty of the reconciliation
+    back_off_cost: float | None = None  # what the scenario's confidence takes from the gain
+    terms: dict[str, Term] = {}
     variables: dict[str, VariableValue] = {}
     setpoints: dict[str, Setpoint] = {}
     limits: dict[str, LimitResult] = {}

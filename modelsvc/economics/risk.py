@@ -7,10 +7,11 @@ held variables and parameters, which the real plant keeps at their true values r
 import numpy as np
 from scipy.special import ndtr
 
-from modelsvc.economics.case import Case
+from modelsvc.economics.case import Case, Limit
 from modelsvc.economics.current import Current, current_operation
+from modelsvc.economics.report import current_objective
 from modelsvc.economics.response import response
-from modelsvc.economics.results import LimitResult, Optimization
+from modelsvc.economics.results import Optimization
 from modelsvc.estimation.fit import Fitter, without
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import Reconciliation
@@ -40,30 +41,58 @@ def assess(plant: Plant, scenario: Scenario, at: Reconciliation, optimum: Optimi
     """`optimum` is the scenario's, from `at`. The risk of one that did not solve is empty."""
     if optimum.status != "solved":
         return Risk()
-    return risk_of(Case(plant, scenario), current_operation(plant, scenario, at, Deadline(DEADLINE)), at, optimum)
-
-
-def risk_of(case: Case, current: Current, at: Reconciliation, optimum: Optimization) -> Risk:
-    plant, derivatives = case.plant, case.program.derivatives
+    current = current_operation(plant, scenario, at, Deadline(DEADLINE))
     point = np.array([optimum.variables[name].value for name in plant.variables], dtype=float)
-    rows = derivatives.matrix(derivatives(point)[1]).tocsr()[case.first_limit :].toarray()
-    gradients = np.vstack([case.program.evaluate(point, case.parameters)[1], rows])
-    sizes = np.abs(gradients * point).sum(axis=1)
+    return Spread(plant, at, current).risk(Case(plant, scenario), current, point)
 
-    slopes = response(plant, point, _imposed(case, current, point), gradients)
-    slopes *= ~np.isin(list(plant.variables), [*case.scenario.set, *plant.spec.setpoints])
-    slopes[0] -= _slope_of_current_cost(case, current)
-    gain_sigma, *sigmas = (
-        None if np.isnan(sigma) else sigma * (sigma > _ROUNDING * size)
-        for sigma, size in zip(_sigmas(plant, at, current, slopes, sizes).tolist(), sizes.tolist(), strict=True)
-    )
-    return Risk(
-        gain_sigma=None if optimum.gain is None else gain_sigma,
-        limits={
-            limit.name: LimitRisk(sigma=sigma, chance=_chance(optimum.limits[limit.name], sigma))
-            for limit, sigma in zip(case.limits, sigmas, strict=True)
-        },
-    )
+
+class Spread:
+    """The covariance of a reconciliation's estimates, which rest on the readings that were not set aside."""
+
+    def __init__(self, plant: Plant, at: Reconciliation, current: Current) -> None:
+        self._unobservable = np.isnan(current.values)
+        layout, point = plant.derived(Layout), np.where(self._unobservable, current.start, current.values)
+        tags = [at.tags[name] for name in layout.tags]
+        readings, sigmas = np.array([(tag.measured, tag.sigma) for tag in tags], dtype=float).reshape(-1, 2).T
+        aside = np.zeros(len(layout.names), dtype=bool)
+        aside[layout.is_tag] = [tag.flagged for tag in tags]
+        aside[layout.is_leak] = [name in at.leaks and at.leaks[name].flagged for name in layout.leaks]
+        targets = without(layout.targets(readings, sigmas), aside)
+        self._linear = Fitter(plant, targets, lambda: [point], Deadline(DEADLINE)).linearise(targets, point)
+
+    def risk(self, case: Case, current: Current, point: Vector) -> Risk:
+        """Of moving from `current` to the setpoints at `point`."""
+        gain_sigma, *sigmas = self._at_setpoints(case, current, point, case.limit_gradients(point))
+        return Risk(
+            gain_sigma=gain_sigma,
+            limits={
+                limit.name: LimitRisk(sigma=sigma, chance=_chance(limit, value, sigma))
+                for limit, value, sigma in zip(case.limits, case.limit_values(point), sigmas, strict=True)
+            },
+        )
+
+    def gain_sigma(self, case: Case, current: Current, point: Vector) -> float | None:
+        return self._at_setpoints(case, current, point, np.zeros((0, len(point))))[0]
+
+    def _at_setpoints(self, case: Case, current: Current, point: Vector, others: np.ndarray) -> list[float | None]:
+        """The sigma of the gain, and then those of the quantities whose gradients are `others`."""
+        plant, gradients = case.plant, np.vstack([case.program.evaluate(point, case.parameters)[1], others])
+        slopes = response(plant, point, _imposed(case, current, point), gradients)
+        slopes[:, [plant.index[name] for name in (*case.scenario.set, *plant.spec.setpoints)]] *= 0
+        slopes[0] -= np.nan if current_objective(case, current) is None else _slope_of_current_cost(case, current)
+        return self._sigmas(slopes, _ROUNDING * np.abs(gradients * point).sum(axis=1))
+
+    def _sigmas(self, slopes: np.ndarray, rounding: Vector) -> list[float | None]:
+        """Of each row of `slopes` times the estimates."""
+        linear = self._linear
+        scaled = np.nan_to_num(slopes) * linear.scale * ~linear.held
+        right = np.zeros((linear.structure.size, len(slopes)))
+        right[linear.structure.variables] = scaled.T
+        # The part of the answer that belongs to the readings is how far each of them moves the quantity.
+        moves = linear.factors.solve(right)[linear.structure.targets]
+        sigmas = np.sqrt(np.maximum((moves * linear.correlate(moves)).sum(axis=0), 0))
+        unknown = np.abs(scaled[:, self._unobservable]).max(axis=1, initial=0) > rounding
+        return np.where(unknown | np.isnan(slopes).any(axis=1), np.array(None), sigmas * (sigmas > rounding)).tolist()
 
 
 def _imposed(case: Case, current: Current, point: Vector) -> dict[str, float]:
@@ -85,30 +114,5 @@ def _slope_of_current_cost(case: Case, current: Current) -> Vector:
     return slope * ~np.isin(list(plant.variables), list(set(case.scenario.set) - set(plant.spec.setpoints)))
 
 
-def _sigmas(plant: Plant, at: Reconciliation, current: Current, slopes: np.ndarray, sizes: Vector) -> Vector:
-    """Of each row of `slopes` times the estimates, which rest on the readings that were not set aside."""
-    layout, point = plant.derived(Layout), np.where(np.isfinite(current.values), current.values, current.start)
-    tags = [at.tags[name] for name in layout.tags]
-    readings, sigmas = np.array([(tag.measured, tag.sigma) for tag in tags], dtype=float).reshape(-1, 2).T
-    aside = np.zeros(len(layout.names), dtype=bool)
-    aside[layout.is_tag] = [tag.flagged for tag in tags]
-    aside[layout.is_leak] = [name in at.leaks and at.leaks[name].flagged for name in layout.leaks]
-    targets = without(layout.targets(readings, sigmas), aside)
-    linear = Fitter(plant, targets, lambda: [point], Deadline(DEADLINE)).linearise(targets, point)
-
-    scaled = np.nan_to_num(slopes) * linear.scale * ~linear.held
-    right = np.zeros((linear.structure.size, len(slopes)))
-    right[linear.structure.variables] = scaled.T
-    # The part of the answer that belongs to the readings is how far each of them moves the quantity.
-    moves = linear.factors.solve(right)[linear.structure.targets]
-    variances = (moves * linear.correlate(moves)).sum(axis=0)
-    unknown = np.abs(scaled[:, np.isnan(current.values)]).max(axis=1, initial=0) > _ROUNDING * sizes
-    return np.where(unknown | np.isnan(slopes).any(axis=1), np.nan, np.sqrt(np.maximum(variances, 0)))
-
-
-def _chance(limit: LimitResult, sigma: float | None) -> float | None:
-    if not sigma or limit.value is None:
-        return sigma
-    below = 0.0 if limit.min is None else ndtr((limit.min - limit.value) / sigma)
-    above = 0.0 if limit.max is None else ndtr((limit.value - limit.max) / sigma)
-    return float(below + above)
+def _chance(limit: Limit, value: float, sigma: float | None) -> float | None:
+    return float(ndtr((limit.min - value) / sigma) + ndtr((value - limit.max) / sigma)) if sigma else sigma

@@ -1,0 +1,77 @@
+"""Stay far enough inside each limit for the real plant to keep it with a chosen confidence."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from modelsvc.economics.case import Case
+from modelsvc.economics.continuation import Foothold
+from modelsvc.economics.current import Current
+from modelsvc.economics.risk import Risk, Spread
+from modelsvc.economics.search import Found, follow
+from modelsvc.findings import Finding, listing
+from modelsvc.plant.model import Vector
+from modelsvc.solvers.deadline import Deadline
+
+_SETTLED = 1e-3  # change in a margin from one round to the next
+_ROUNDS = 10
+
+
+@dataclass(frozen=True)
+class BackOff:
+    case: Case  # with its limits tightened
+    margins: Vector
+    found: Found
+
+
+def back_off(case: Case, current: Current, spread: Spread, best: Foothold, deadline: Deadline) -> BackOff:
+    """From `best`, the optimum at the limits themselves. The sigmas change as it moves, so this takes rounds."""
+    factor = ndtri(case.scenario.confidence) * (case.lower < case.upper)  # an equality has no inside
+
+    def margins_at(point: Vector) -> Vector:
+        return factor * [each.sigma or 0.0 for each in spread.risk(case, current, point).limits.values()]
+
+    wanted = margins_at(best.point)
+    for _ in range(_ROUNDS):
+        margins, tightened = wanted, case.within(case.lower + wanted, case.upper - wanted)
+        found = follow(tightened, current, best, deadline)
+        if not found.foothold:
+            break
+        best, wanted = found.foothold, margins_at(found.foothold.point)
+        if np.allclose(wanted, margins, rtol=_SETTLED, atol=0):
+            break
+    return BackOff(tightened, margins, found)
+
+
+def out_of_reach(case: Case, margins: Vector, names: tuple[str, ...]) -> Finding:
+    """`names` are the limits that conflict once tightened, if they are known."""
+    wanted = [
+        f"{limit.name} by {margin:.3g} {limit.unit}".rstrip()
+        for limit, margin in zip(case.limits, margins, strict=True)
+        if margin and (limit.name in names or not names)
+    ]
+    message = (
+        f"The limits can be met, but not with {_percent(case)} confidence, "
+        f"which means backing off from {listing(wanted)}."
+    )
+    return Finding(code="infeasible", message=message, next_step="Ask for less confidence, or measure more precisely.")
+
+
+def shortfalls(case: Case, risk: Risk | None) -> Iterator[Finding]:
+    """Where the confidence that was asked for is not given. `risk` is None without a reconciliation."""
+    if case.scenario.confidence is None:
+        return
+    allowed = 1.05 * (1 - case.scenario.confidence)
+    if risk is None:
+        message = "No limit was backed off from: without readings there is no uncertainty to go by."
+    elif names := [name for name, each in risk.limits.items() if each.chance is None or each.chance > allowed]:
+        message = f"The limits on {listing(names)} cannot be promised with {_percent(case)} confidence."
+    else:
+        return
+    yield Finding(code="no-back-off", severity="warning", message=message)
+
+
+def _percent(case: Case) -> str:
+    return f"{100 * (case.scenario.confidence or 0):g}%"

@@ -1,0 +1,169 @@
+"""From one optimum to that of a case much like it, by Newton's method on the KKT conditions with an active set.
+
+It has no line search and gives up early; whoever calls it falls back on IPOPT. What it returns is feasible and meets
+the conditions of first and second order, so it is a local optimum and no saddle.
+"""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+
+from modelsvc.economics.marginals import binding
+from modelsvc.plant.model import Vector
+from modelsvc.solvers.problem import Problem, Program
+from modelsvc.solvers.rank import Projector, factorise
+
+_CONVERGED = 1e-8  # a step, in typical sizes
+_SETTLING = 1e-3  # a step so short that the factors stay good, and the multipliers' signs can be trusted
+_TOUCHES = 1e-9
+_WRONG_SIGN = 1e-7
+_SLACK = 1e-14  # tolerates dependent equations
+_MOST_STEPS = 40
+
+
+@dataclass(frozen=True)
+class Foothold:
+    """An optimum. `sides` has the rows and then the variables: -1 on the lower bound, 1 on the upper, else 0."""
+
+    point: Vector
+    sides: np.ndarray
+    multipliers: Vector  # of the rows, unscaled
+
+
+def foothold(problem: Problem, point: Vector) -> Foothold:
+    """At an optimum that another solver found."""
+    derivatives, binds = problem.program.derivatives, binding(problem, point)
+    _, slopes, sizes = derivatives.scaled(point, problem.scale)
+    rows, free = binds.rows != 0, (problem.lower < problem.upper) & (binds.variables == 0)
+    gradient = problem.program.evaluate(point, problem.parameters)[1] * problem.scale
+    multipliers = np.zeros(len(sizes))
+    multipliers[rows] = -Projector(derivatives.matrix(slopes).tocsr()[rows][:, free]).multipliers(gradient[free])
+    return Foothold(point, np.r_[binds.rows, binds.variables], multipliers / sizes)
+
+
+def carry(problem: Problem, start: Foothold) -> Foothold | None:
+    """The optimum of `problem`, which has the program that `start` was found with."""
+    try:
+        with np.errstate(all="ignore"):
+            return _Newton(problem, start).solve()
+    except RuntimeError:  # singular
+        return None
+
+
+class _Hessian:
+    def __init__(self, program: Program) -> None:
+        multipliers = ca.SX.sym("multipliers", program.rows.numel())
+        matrix = ca.hessian(program.objective + ca.dot(multipliers, program.rows), program.unknowns)[0]
+        self.rows, self.columns = (np.array(each, dtype=int) for each in matrix.sparsity().get_triplet())
+        self._function = ca.Function("hessian", [program.unknowns, program.parameters, multipliers], [matrix])
+
+    def __call__(self, *inputs: Vector) -> Vector:
+        entries, given = np.zeros(len(self.rows)), [np.ascontiguousarray(each) for each in inputs]
+        buffer, evaluate = self._function.buffer()
+        for position, each in enumerate(given):
+            buffer.set_arg(position, each.data)
+        buffer.set_res(0, entries.data)
+        evaluate()
+        return entries
+
+
+class _Newton:
+    """Everything is scaled. A variable's bounds count as those of a further row."""
+
+    def __init__(self, problem: Problem, start: Foothold) -> None:
+        self.problem, self.derivatives = problem, problem.program.derivatives
+        self.count, self.sizes = len(problem.row_sizes), np.r_[problem.row_sizes, problem.scale]
+        self.lower = np.r_[problem.row_lower, problem.lower] / self.sizes
+        self.upper = np.r_[problem.row_upper, problem.upper] / self.sizes
+        self.fixed = self.lower == self.upper
+        exists = np.isfinite(np.where(start.sides > 0, self.upper, self.lower))
+        self.sides = np.where(self.fixed, 1, start.sides * exists)
+        self.point = start.point
+        self.multipliers = start.multipliers * problem.row_sizes / problem.objective_scale
+
+    def solve(self) -> Foothold | None:
+        problem, count, stale = self.problem, self.count, True
+        for _ in range(_MOST_STEPS):
+            values, jacobian, gradient = self._evaluate()
+            if stale:
+                self._factorise(jacobian.data)
+            misses = np.where(self.sides, np.where(self.sides > 0, self.upper, self.lower) - values, 0.0)
+            forced = misses[count:]
+            slope = gradient + jacobian.T @ self.multipliers
+            right = np.r_[-slope - self.hessian @ forced, misses[:count] - jacobian @ forced]
+            answer = np.zeros(len(right))
+            answer[self.unknown] = self.factors.solve(right[self.unknown])
+            step, change = answer[: -count or None] + forced, answer[len(forced) :]
+            if not np.isfinite(length := np.abs(step).max()):
+                return None
+            share, blocked = self._room(values, np.r_[jacobian @ step, step])
+            self.point = self.point + share * step * problem.scale
+            self.multipliers = self.multipliers + share * change
+            stale = blocked or length > _SETTLING
+            if not stale:
+                stale = self._release(gradient + jacobian.T @ self.multipliers + self.hessian @ step)
+            if not stale and length < _CONVERGED:
+                point = np.clip(self.point, problem.lower, problem.upper)
+                if not (problem.accepts(point) and self._is_minimum()):
+                    return None
+                multipliers = self.multipliers * problem.objective_scale / problem.row_sizes
+                # A bound that only repeats an active one binds too, whichever of them was met first.
+                touched = (self.upper - values < _TOUCHES) * 1 - (values - self.lower < _TOUCHES)
+                return Foothold(point, np.where(self.sides, self.sides, touched) * ~self.fixed, multipliers)
+        return None
+
+    def _evaluate(self) -> tuple[Vector, sparse.csc_array, Vector]:
+        problem, derivatives, point = self.problem, self.derivatives, self.point
+        values, slopes = derivatives(point)
+        jacobian = derivatives.matrix(slopes * problem.scale[derivatives.columns] / self.sizes[derivatives.rows])
+        gradient = problem.program.evaluate(point, problem.parameters)[1] * problem.scale / problem.objective_scale
+        drift = 2 * problem.pull * (point - problem.anchor) / problem.scale
+        return np.r_[values, point] / self.sizes, jacobian, gradient + drift
+
+    def _factorise(self, slopes: Vector) -> None:
+        """The unknowns are the steps of the variables that are off their bounds, then the active rows' multipliers."""
+        problem, hessian, width = self.problem, self.problem.program.compiled(_Hessian), len(self.point)
+        entries = hessian(
+            self.point, problem.parameters, self.multipliers * problem.objective_scale / problem.row_sizes
+        )
+        entries *= problem.scale[hessian.rows] * problem.scale[hessian.columns] / problem.objective_scale
+        self.hessian = sparse.coo_array((entries, (hessian.rows, hessian.columns)), shape=(width, width))
+        self.unknown = np.r_[self.sides[self.count :] == 0, self.sides[: self.count] != 0]
+        across, beside, diagonal = self.derivatives.rows + width, self.derivatives.columns, np.arange(len(self.unknown))
+        rows, columns = np.r_[hessian.rows, across, beside, diagonal], np.r_[hessian.columns, beside, across, diagonal]
+        values = np.r_[entries, slopes, slopes, 2 * problem.pull, np.full(self.count, -_SLACK)]
+        kept, place = self.unknown[rows] & self.unknown[columns], np.cumsum(self.unknown) - 1
+        places = place[rows[kept]], place[columns[kept]]
+        self.factors = factorise(sparse.csc_array((values[kept], places), shape=(place[-1] + 1,) * 2))
+
+    def _room(self, values: Vector, moves: Vector) -> tuple[float, bool]:
+        """The share of the step that is taken, and whether a bound stopped it. That bound becomes active."""
+        ends = values + moves
+        beyond = (self.sides == 0) * ((ends > self.upper + 1e-11) * 1 - (ends < self.lower - 1e-11))
+        shares = np.where(beyond, np.nan_to_num((np.where(beyond > 0, self.upper, self.lower) - values) / moves), 2.0)
+        shares[(beyond != 0) & (beyond * moves <= 0)] = 0
+        first, longest = int(shares.argmin()), min(1.0, 0.2 / np.abs(moves[self.count :]).max())
+        if shares[first] > longest:
+            return longest, False
+        self.sides[first] = beyond[first]
+        return max(shares[first], 0.0), True
+
+    def _release(self, slope: Vector) -> bool:
+        """Let go of the bound that most holds the optimum back from the inside, if any does."""
+        held = np.r_[self.multipliers, -slope] * self.sides * ~self.fixed
+        worst = int(held.argmin())
+        if held[worst] > -_WRONG_SIGN:
+            return False
+        self.sides[worst] = 0
+        self.multipliers = self.multipliers * (self.sides[: self.count] != 0)
+        return True
+
+    def _is_minimum(self) -> bool:
+        """The first block of the inverse has the signs of the curvature along the active bounds."""
+        free = int((self.sides[self.count :] == 0).sum())
+        probes = np.zeros((self.factors.shape[0], max(2 * free - self.factors.shape[0], 0) + 3))
+        probes[:free] = np.random.default_rng(0).standard_normal((free, probes.shape[1]))
+        curvatures = np.linalg.eigvalsh(probes.T @ self.factors.solve(probes))
+        return bool(curvatures[0] > -1e-7 - 1e-12 * curvatures[-1])

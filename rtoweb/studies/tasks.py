@@ -1,0 +1,13 @@
+from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.studies.kinds import KINDS
+from rtoweb.studies.models import Part
+from rtoweb.studies.services import advance
+
+
+@handles(Part.JOB_KIND)
+def solve(attempt: Attempt) -> None:
+    part = Part.objects.select_related("study").get(job_id=attempt.job_id)
+    result = KINDS[part.study.kind].solve(part.study, part.inputs, lambda done: attempt.report("Solving", done))
+    with attempt.finishing():
+        Part.objects.filter(pk=part.pk).update(result=result)
+        advance(part.study)
