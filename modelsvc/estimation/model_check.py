@@ -4,7 +4,7 @@ A reconciliation bends the parameters to each set, so it can hide a model that n
 the plant is simulated from its inputs alone: once as read, and once as reconciled.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -37,20 +37,23 @@ def check_model(
     average: str | timedelta | None = None,
     lasting: int = 12,
     deadline: float = DEADLINE,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> ModelCheck:
     """Compare every tag that is not an input with its simulation. Raises InputError.
 
     `inputs` are the variables that drive the simulation; by default, those of the design case. An input that is
     estimated rather than measured stays at its value in `parameters`, or else at its median over the first tenth of
-    the sets. A gap must span `lasting` readings. `deadline` is in seconds a solve.
+    the sets. A gap must span `lasting` readings. `deadline` is in seconds a solve. `progress` is told the share
+    of the work that is done, and may raise to stop it.
     """
     if lasting < 2:
         raise refusal("lasting", "A lasting gap must span at least two readings.")
     given, layout = dict(parameters or {}), plant.derived(Layout)
     specified = _specified(plant, inputs, given, deadline)
     measurements = read_measurements(plant, data, average=average)
-    results = reconcile(plant, measurements, solver=NEWTON, deadline=deadline)
-    estimates = results.values
+    estimates = reconcile(
+        plant, measurements, solver=NEWTON, deadline=deadline, progress=lambda share: progress(0.6 * share)
+    ).values
 
     in_service = [name for name, tag in plant.tags.items() if not tag.spec.out_of_service]
     readings = measurements.values.reindex(columns=in_service).reindex(columns=layout.tags)
@@ -64,6 +67,7 @@ def check_model(
     constant, baseline = _calibrated(estimates, fitted, opening) | given, opening if fitted else np.inf
 
     from_reconciled = _simulated(plant, estimates[driving], constant, estimates, deadline)
+    progress(0.8)
     from_raw = _simulated(plant, raw[driving].fillna(estimates[driving]), constant, estimates, deadline)
     index = readings.index
     times = tuple(index.to_pydatetime()) if isinstance(index, pd.DatetimeIndex) else (None,) * len(index)

@@ -1,6 +1,6 @@
 """Reconcile measurement sets, each starting from the last good solution."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import timedelta
 from pathlib import Path
 from typing import TypeAlias
@@ -38,16 +38,18 @@ def reconcile(
     average: str | timedelta | None = None,
     previous: Reconciliation | None = None,
     deadline: float = DEADLINE,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> Reconciliations:
     """Fit the plant to each measurement set in `data`. A set that does not solve has the status "failed".
 
     `settings` replaces the plant's, and `method` the method in them. `deadline` is in seconds a set.
+    `progress` is told the share of the sets that are done, and may raise to stop the rest.
     """
     require_known(solver, (*SOLVERS, NEWTON))
     measurements = read_measurements(plant, data, average=average)
     chosen = _with_method(settings or plant.spec.reconciliation, method)
     series = _Series(plant, measurements, chosen, solver or ("ipopt" if len(measurements) > BULK else None), deadline)
-    series.run(None if previous is None else point_of(plant, previous))
+    series.run(None if previous is None else point_of(plant, previous), progress)
     return Reconciliations(plant, measurements.values.index, series.figures, series.result, measurements.findings)
 
 
@@ -83,12 +85,13 @@ class _Series:
         self.figures = Figures.unknown(len(self.index), plant)
         self.results: dict[int, Reconciliation | str] = {}
 
-    def run(self, previous: Vector | None) -> None:
+    def run(self, previous: Vector | None, progress: Callable[[float], None]) -> None:
         closed_form = self.solver == NEWTON and self.settings.method == "least-squares"
         closed_form &= self.layout.structure.is_linear and self.settings.estimation == "one-step"
         waiting = np.ones(len(self.index), dtype=bool)
         alike = self._alike() if closed_form else {}
         while waiting.any():
+            progress(1 - float(waiting.mean()))
             row = int(waiting.argmax())
             waiting[row] = False
             if found := self._solve(row, previous):
