@@ -37,7 +37,7 @@ class SimulatedPlant:
         state = modelsvc.simulate(self.model, self.truth | wanted, solver="ipopt")
         if state.status != "solved":
             raise modelsvc.InputError(*state.findings)
-        self.values = {name: variable.value for name, variable in state.variables.items()}
+        self.values = state.variable_table()["value"].to_dict()
         self.setpoints = {name: self.values[name] for name in self.model.spec.setpoints}
         return wanted
 
@@ -91,7 +91,7 @@ def close_loop(
         server.post(f"{path}readings/", readings=[each for at in times for each in plant.readings(at)], simulated=True)
         clock += HOUR
         cycle = run_cycle(server, path)
-        client.poll((clock + SAMPLE / 2).isoformat())
+        client.poll(clock.isoformat())
         yield Hour(cycle, plant.setpoints, plant.values, plant.profit(stored["values"]["prices"]), best)
 
 

@@ -59,12 +59,11 @@ def limited_step(
     Where the plant is outside limits and one move cannot bring it back, it comes as close as it can before profit
     counts. No limit that it keeps now is given up for that, and no breach grows.
     """
-    limited = tuple(
-        name for name, each in reach.items() if abs(optimum.variables[name].value - each.origin) > each.most
-    )
+    best = {name: each.optimal for name, each in optimum.setpoints.items() if each.optimal is not None}
+    limited = tuple(name for name, each in reach.items() if abs(best[name] - each.origin) > each.most)
     if not limited:
         return Step(scenario=scenario, result=optimum)
-    case, deadline = Case(plant, scenario), Deadline(DEADLINE)
+    case, deadline = Case(plant, backed_off(plant, scenario, optimum)), Deadline(DEADLINE)
     remaining = _least_breaches(case, current_operation(plant, scenario, at, deadline), reach, deadline)
     narrowed = _narrowed(case, reach, remaining)
     result = optimize(plant, narrowed, at, solver="ipopt")
@@ -79,6 +78,15 @@ def limited_step(
     return Step(scenario=narrowed, result=result, limited=limited, remaining=remaining)
 
 
+def backed_off(plant: Plant, scenario: Scenario, optimum: Optimization) -> Scenario:
+    """The scenario with the margins that its confidence took at the optimum written into its limits."""
+    if scenario.confidence is None:
+        return scenario
+    case = Case(plant, scenario.model_copy(update={"confidence": None}))
+    margins = [optimum.limits[limit.name].back_off for limit in case.limits]
+    return _with_ends(case, {e.name: (e.min + m, e.max - m) for e, m in zip(case.limits, margins, strict=True)})
+
+
 def clear_breaches(
     plant: Plant, scenario: Scenario, at: Reconciliation, known: Mapping[str, float], sigmas: float
 ) -> list[str]:
@@ -90,9 +98,7 @@ def clear_breaches(
     spread = np.array([at.variables[name].sigma or 0.0 for name in plant.variables])
     for name, value in known.items():
         point[plant.index[name]], spread[plant.index[name]] = value, 0.0
-    derivatives, excess = case.program.derivatives, case.excess(point)
-    slopes = derivatives.matrix(np.nan_to_num(derivatives(point)[1])).tocsr()[case.first_limit :]
-    doubts = sigmas * np.sqrt(slopes.power(2) @ spread**2)
+    excess, doubts = case.excess(point), sigmas * np.sqrt(np.nan_to_num(case.limit_gradients(point)) ** 2 @ spread**2)
     return [each.name for each, doubt in zip(case.limits, doubts, strict=True) if abs(excess.get(each.name, 0)) > doubt]
 
 
@@ -139,18 +145,22 @@ def _with_shares(program: Program, breaches: Vector) -> Program:
 
 
 def _narrowed(case: Case, reach: Mapping[str, Reach], remaining: Mapping[str, float]) -> Scenario:
-    scenario = case.scenario
-    constraints = {
-        name: f"{text} + ({remaining[name]!r})" if name in remaining else text
-        for name, text in scenario.constraints.items()
-    }
-    ends = {limit.name: (limit.min, limit.max) for limit in case.limits if limit.name not in constraints}
-    for name in ends.keys() & remaining.keys():
-        ends[name] = ends[name][0] + min(remaining[name], 0), ends[name][1] + max(remaining[name], 0)
+    ends = {limit.name: (limit.min, limit.max) for limit in case.limits}
+    for name, breach in remaining.items():
+        low, high = ends[name]
+        is_equality = name in case.scenario.constraints and low == high
+        ends[name] = (breach, breach) if is_equality else (low + min(breach, 0), high + max(breach, 0))
     for name, each in reach.items():
         ends[name] = tuple(np.clip(ends.get(name, (-math.inf, math.inf)), *each.ends).tolist())
-    limits = {
-        name: Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
-        for name, (low, high) in ends.items()
-    }
-    return scenario.model_copy(update={"limits": limits, "constraints": constraints})
+    return _with_ends(case, ends)
+
+
+def _with_ends(case: Case, ends: Mapping[str, tuple[float, float]]) -> Scenario:
+    """The scenario with each limited variable, and each constraint's left side less its right, between new ends."""
+    limits, constraints = {}, dict(case.scenario.constraints)
+    for name, (low, high) in ends.items():
+        if name not in constraints:
+            limits[name] = Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
+        elif shift := low if math.isfinite(low) else high:
+            constraints[name] += f" + ({shift!r})"
+    return case.scenario.model_copy(update={"limits": limits, "constraints": constraints})

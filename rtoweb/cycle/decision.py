@@ -7,8 +7,7 @@ from statistics import NormalDist
 
 from modelsvc import InputError, optimize
 from modelsvc.economics.results import Optimization
-from modelsvc.economics.risk import assess
-from modelsvc.economics.step import Reach, Step, clear_breaches, limited_step
+from modelsvc.economics.step import Reach, Step, backed_off, clear_breaches, limited_step
 from modelsvc.findings import listing
 from rtoweb.accounts.permissions import may
 from rtoweb.accounts.roles import Action
@@ -21,6 +20,7 @@ from rtoweb.cycle.services import online_scenario
 from rtoweb.cycle.window import Window, check_steady, check_unmoved, check_window, newest_window
 from rtoweb.measurements.services import make_sets
 from rtoweb.runs.estimates import estimate
+from rtoweb.runs.gains import with_sigma
 from rtoweb.runs.models import Estimate, Run
 from rtoweb.scenarios.models import Scenario
 from rtoweb.setpoints.feedback import moves
@@ -118,20 +118,19 @@ def _move(found: Decision, scenario: Scenario, now: Estimate) -> Step:
     found.require(gates.check_solved("optimization", optimum, f"{scenario} has an optimum."))
     found.require(gates.check_warnings([*at.findings, *optimum.findings, *biased_setpoints(model, at)]))
 
-    applied, sigma = _applied(now), assess(model, spec, at, optimum).gain_sigma
+    applied = _applied(now)
     origins = {name: applied.get(name, each.current) for name, each in optimum.setpoints.items()}
     known = {name: value for name, value in origins.items() if value is not None}
-    if sigma is None or len(known) < len(origins):
+    if optimum.gain_sigma is None or len(known) < len(origins):
         unknown = listing(origins.keys() - known.keys()) or "the gain"
         found.require(stopped("gain", f"The readings do not determine {unknown}.", "Supply the missing readings."))
-    assert sigma is not None
     current = _current_run(scenario)
     if current and current.estimate_id == now.pk:
         found.require(stopped("gain", "The current setpoints come from these readings and prices."), needless=True)
     sigmas, walking = NormalDist().inv_cdf(policy.confidence / 100), _is_walking(current)
     returning = current is not None and any(each.code == "still-outside" for each in current.findings)
-    breaches = clear_breaches(model, spec, at, applied, 0 if returning else sigmas)
-    found.require(gates.check_gain(optimum, sigma, sigmas, policy.least_gain, breaches, walking), needless=True)
+    breaches = clear_breaches(model, backed_off(model, spec, optimum), at, applied, 0 if returning else sigmas)
+    found.require(gates.check_gain(optimum, sigmas, policy.least_gain, breaches, walking), needless=True)
 
     found.reach = {
         name: Reach(origin=value, most=policy.move_limits.get(name) or usual_move(model, name, value))
@@ -141,13 +140,17 @@ def _move(found: Decision, scenario: Scenario, now: Estimate) -> Step:
     found.require(gates.check_step(step))
     found.require(check_coverage(now, step.result, policy.margin_sigmas))
 
-    gain = gates.gain_in_words(step.result, assess(model, step.scenario, at, step.result).gain_sigma)
-    way = "a step toward" if step.limited else "a move to"
+    found.summary = _summary(scenario, step, breaches)
+    return step
+
+
+def _summary(scenario: Scenario, step: Step, breaches: list[str]) -> str:
+    gain, way = step.result.gain or 0.0, "a step toward" if step.limited else "a move to"
+    amount = with_sigma(abs(gain), step.result.gain_sigma, step.result.objective_unit)
     mended = [name for name in breaches if name not in step.remaining]
     also = f", bringing {listing(mended, 3)} back within limits" if mended else ""
     also += f", with {listing(step.remaining, 3)} still outside limits" if step.remaining else ""
-    found.summary = f"{way} the optimum of {scenario}, for a gain of {gain}{also}."
-    return step
+    return f"{way} the optimum of {scenario}, {'at a cost' if gain < 0 else 'for a gain'} of {amount}{also}."
 
 
 def _applied(now: Estimate) -> dict[str, float]:

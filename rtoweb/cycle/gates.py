@@ -15,6 +15,7 @@ from rtoweb.cycle.limits import parameter_range
 from rtoweb.cycle.models import Policy
 from rtoweb.cycle.neighbours import largest_cluster
 from rtoweb.runs.comparison import NEGLIGIBLE
+from rtoweb.runs.gains import with_sigma
 from rtoweb.setpoints.gates import SERIOUS
 
 ARRIVED = 0.25  # sigmas of gain that may be left at the end of a walk
@@ -60,20 +61,18 @@ def check_warnings(findings: Sequence[Finding]) -> Check:
     return passed("warnings", "No warning puts the setpoints in doubt.")
 
 
-def check_gain(
-    optimum: Optimization, sigma: float, sigmas: float, least: float, breaches: Sequence[str], walking: bool
-) -> Check:
+def check_gain(optimum: Optimization, sigmas: float, least: float, breaches: Sequence[str], walking: bool) -> Check:
     """Judges the whole way to the optimum, since a short step is seldom significant by itself.
 
     A walk that was worth starting goes on for less. Otherwise it would stop short by all that the sigma can hide.
     """
-    assert optimum.gain is not None
-    gain = gain_in_words(optimum, sigma)
+    assert optimum.gain is not None and optimum.gain_sigma is not None
+    gain = with_sigma(optimum.gain, optimum.gain_sigma, optimum.objective_unit)
     if breaches:
         return passed("gain", f"The plant is outside its limits on {listing(breaches)}, and must come back.")
     if optimum.gain <= NEGLIGIBLE * abs(optimum.objective or 0):
         return stopped("gain", "There is nothing to gain.")
-    if optimum.gain <= (min(sigmas, ARRIVED) if walking else sigmas) * sigma:
+    if optimum.gain <= (min(sigmas, ARRIVED) if walking else sigmas) * optimum.gain_sigma:
         return stopped("gain", f"The gain of {gain} is not significant.")
     if optimum.gain < least:
         return stopped(
@@ -108,9 +107,3 @@ def check_solvers(move: Optimization, second: Optimization) -> Check:
         return passed("solvers", f"The objective is {ours} by {move.solver} and {theirs} by {second.solver}.")
     sentence = f"The other solver does not confirm the objective: {ours} by {move.solver}, {theirs} by {second.solver}."
     return stopped("solvers", sentence, next_step)
-
-
-def gain_in_words(result: Optimization, sigma: float | None) -> str:
-    if not sigma:
-        return quantity(result.gain, result.objective_unit, digits=3)
-    return f"{figure(result.gain, sigma)} ± {quantity(sigma, result.objective_unit, sigma)}"

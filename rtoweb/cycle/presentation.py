@@ -35,8 +35,8 @@ def cycle_context(cycle: Cycle | None) -> dict[str, Any]:
         Move(
             run.revision.model.variables[name],
             **cycle.reach[name],
-            target=run.optimization.setpoints[name].optimal,
-            optimum=whole.optimization.setpoints[name].optimal,
+            target=run.optimization_data["setpoints"][name]["optimal"],
+            optimum=whole.optimization_data["setpoints"][name]["optimal"],
         )
         for name in run.revision.model.spec.setpoints
     ]

@@ -81,3 +81,19 @@ def test_a_breach_is_clear_beyond_so_many_sigmas(scenario, b, clear):
 def test_a_setpoint_that_is_known_to_be_outside_its_limit_is_in_clear_breach():
     at, scenario = reconcile(PLANT, {"A": 60, "B": 40})[0], Scenario(prices=PRICES, limits={"a": {"max": 60}})
     assert clear_breaches(PLANT, scenario, at, {"a": 60.5}, 2) == ["a"]
+
+
+def test_a_back_off_that_is_out_of_reach_is_approached_step_by_step():
+    plant = parse_plant("""
+    name: Yield
+    variables: {feed: {}, load: {}, factor: {prior: {value: 1, sigma: 0.1}}}
+    equations: {load: load = factor*feed}
+    tags: {F: {variable: feed, sigma: 1}}
+    hold: [factor]
+    setpoints: [feed]
+    """)
+    scenario = Scenario(prices={"feed": 1}, limits={"load": {"max": 100}}, confidence=0.95)
+    at = reconcile(plant, {"F": 100}, solver="ipopt")[0]
+    optimum = optimize(plant, scenario, at, solver="ipopt")  # 100/(1 + 1.645*0.1) = 85.9
+    step = limited_step(plant, scenario, at, optimum, {"feed": Reach(origin=100, most=5)})
+    assert step.result.setpoints["feed"].optimal == pytest.approx(95, abs=0.05)
