@@ -21,7 +21,6 @@ _SYMBOLS = {
     "conversion-reactor": Symbol(_VESSEL, "M-11-8h22M-11 8h22"),
     "exchanger": _EXCHANGER,
     "flash": Symbol(_VESSEL, "M-11 4q5.5-4 11 0t11 0"),
-    "gas-cooler": _EXCHANGER,
     "heater": Symbol(_CIRCLE, "M-14 14l10-16l8 4l10-16m-6 2l6-2l1 6"),
     "mixer": Symbol("M-9-10l18 10l-18 10z"),
     "reactor": Symbol(_VESSEL, "M-11-8h22l-22 16h22l-22-16"),

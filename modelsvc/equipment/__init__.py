@@ -10,7 +10,6 @@ from modelsvc.equipment.compressor import Compressor
 from modelsvc.equipment.conversion_reactor import ConversionReactor
 from modelsvc.equipment.exchanger import Exchanger
 from modelsvc.equipment.flash import Flash
-from modelsvc.equipment.gas_cooler import GasCooler
 from modelsvc.equipment.heater import Heater
 from modelsvc.equipment.mixer import Mixer
 from modelsvc.equipment.node import Node
@@ -25,7 +24,6 @@ AnyEquipment = Annotated[
     | ConversionReactor
     | Exchanger
     | Flash
-    | GasCooler
     | Heater
     | Mixer
     | Node

@@ -3,24 +3,30 @@
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
-from modelsvc.equipment.balances import conserve
-from modelsvc.equipment.base import Parameter, Site, Values
-from modelsvc.equipment.gas_side import GasSide
-from modelsvc.equipment.guesses import known
+from modelsvc.equipment.balances import conserve, pass_through, transfer_heat
+from modelsvc.equipment.base import Equipment, Parameter, Site, Values
+from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up, known
+from modelsvc.equipment.species import refuse_leak
+from modelsvc.equipment.surface import Surface
 from modelsvc.findings import refusal
 from modelsvc.thermo.components import Component
 from modelsvc.thermo.streams import Stream
 
 
-class Boiler(GasSide):
+class Boiler(Equipment, Surface):
     """The feed water mixes into the drum, so the whole surface sees the boiling point."""
 
     type: Literal["boiler"]
+    hot_in: str
+    hot_out: str
     water_in: str
     steam_out: str
     blowdown_out: str
     blowdown: Parameter = None  # share of the feed water
+    heat_loss: Parameter = 0.0  # kW
+    resistance: float = Field(0, ge=0, allow_inf_nan=False)  # of the gas side, bar per (m3/s)^2
 
     def passages(self) -> list[tuple[list[str], list[str]]]:
         return [([self.hot_in], [self.hot_out]), ([self.water_in], [self.steam_out, self.blowdown_out])]
@@ -28,7 +34,12 @@ class Boiler(GasSide):
     def build(self, site: Site) -> None:
         water, blowdown = site.connected([self.water_in, self.blowdown_out], "liquid")
         (steam,) = site.connected([self.steam_out], "vapor")
-        received = self.cool_gas(site, steam, steam)
+        hot_in, hot_out = site.connected([self.hot_in, self.hot_out], "vapor")
+        refuse_leak(site)
+        duty = site.variable("duty", "kW", "heat given up by the gas")
+        received = duty - site.variable("heat_loss", "kW", "heat lost to the surroundings", self.heat_loss)
+        pass_through(site, [hot_in], [hot_out], -duty, side="hot side ", resistance=self.resistance)
+        transfer_heat(site, received, self.conductance(site), hot_in.T - steam.T, hot_out.T - steam.T)
         share = site.variable("blowdown", "", "share of the feed water blown down", self.blowdown, min=0, max=1)
         conserve(site, [water], [steam, blowdown], side="water side ", heat=received)
         site.require("blowdown", blowdown.F - share * water.F, unit="kmol/s")
@@ -48,7 +59,10 @@ class Boiler(GasSide):
             state = {"F": flow, "T": boiling, "P": pressure}
             for quantity in stream.quantities:
                 values.setdefault(stream.variable(quantity), state.get(quantity, 1.0))
-        self.guess_ends(site, values, self.guess_gas(site, values, boiling), boiling, boiling)
+        hot_in, hot_out = site.connected([self.hot_in]), site.connected([self.hot_out])
+        guess_outlets(values, hot_in, hot_out, 0.6 * hot_in[0].at(values).T + 0.4 * boiling)
+        ends = (side[0].at(values).T - boiling for side in (hot_in, hot_out))
+        guess_transfer(site, values, -heat_taken_up(values, hot_in, hot_out), *ends)
 
 
 def _fluid(steam: Stream) -> Component:

@@ -5,10 +5,10 @@ from typing import Literal
 from pydantic import Field
 
 from modelsvc.equipment.balances import pass_through, transfer_heat
-from modelsvc.equipment.base import Equipment, Ports, Site, Values
+from modelsvc.equipment.base import Equipment, Parameter, Ports, Site, Values
 from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
+from modelsvc.equipment.species import refuse_leak
 from modelsvc.equipment.surface import Surface
-from modelsvc.findings import refusal
 from modelsvc.thermo.streams import Stream
 
 
@@ -19,6 +19,9 @@ class Exchanger(Equipment, Surface):
     cold_in: Ports
     cold_out: Ports
     shells: int | None = Field(None, ge=1, le=100)  # in series, with even tube passes; blank for countercurrent
+    heat_loss: Parameter = None  # kW that the hot side gives to the surroundings; blank for none
+    hot_resistance: float = Field(0, ge=0, allow_inf_nan=False)  # bar per (m3/s)^2
+    cold_resistance: float = Field(0, ge=0, allow_inf_nan=False)
 
     def passages(self) -> list[tuple[list[str], list[str]]]:
         return [(self.cold_in, self.cold_out), (self.hot_in, self.hot_out)]
@@ -28,16 +31,17 @@ class Exchanger(Equipment, Surface):
         return [site.connected(names, "heat", "vapor", "liquid") for names in ports]
 
     def build(self, site: Site) -> None:
-        if site.can_leak:
-            raise refusal("leak", "has two sides, so it cannot be marked as able to leak.", "Mark a node beside it.")
+        refuse_leak(site)
         hot_in, hot_out, cold_in, cold_out = self._ports(site)
-        duty = site.variable("duty", "kW", "duty")
+        duty = received = site.variable("duty", "kW", "duty")
+        if self.heat_loss is not None:
+            received = duty - site.variable("heat_loss", "kW", "heat lost to the surroundings", self.heat_loss)
         conductance = self.conductance(site)
-        pass_through(site, hot_in, hot_out, -duty, side="hot side ")
-        pass_through(site, cold_in, cold_out, duty, side="cold side ")
+        pass_through(site, hot_in, hot_out, -duty, side="hot side ", resistance=self.hot_resistance)
+        pass_through(site, cold_in, cold_out, received, side="cold side ", resistance=self.cold_resistance)
         hot_end, cold_end = hot_in[0].kelvin - cold_out[0].kelvin, hot_out[0].kelvin - cold_in[0].kelvin
         changes = hot_in[0].kelvin - hot_out[0].kelvin, cold_out[0].kelvin - cold_in[0].kelvin
-        transfer_heat(site, duty, conductance, hot_end, cold_end, self.shells, changes)
+        transfer_heat(site, received, conductance, hot_end, cold_end, self.shells, changes)
 
     def guess(self, site: Site, values: Values) -> None:
         hot_in, hot_out, cold_in, cold_out = self._ports(site)

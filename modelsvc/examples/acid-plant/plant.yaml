@@ -170,7 +170,7 @@ equipment:
     tanks: 10
     resistance: 1.0e-7
   EX67:
-    type: gas-cooler
+    type: exchanger
     description: Superheater 1B
     hot_in: S07
     hot_out: S08
@@ -178,7 +178,7 @@ equipment:
     cold_out: SS7
     UA: {value: 90.51, sigma: 18}
     heat_loss: 484
-    resistance: 1.2e-6
+    hot_resistance: 1.2e-6
     cold_resistance: 0.226
   bed2:
     <<: *bed
@@ -189,7 +189,7 @@ equipment:
     catalyst: 100580
     activity: {value: 0.161, sigma: 0.032}
   EX66:
-    type: gas-cooler
+    type: exchanger
     description: Hot interpass exchanger
     hot_in: S09
     hot_out: S10
@@ -197,7 +197,7 @@ equipment:
     cold_out: S16
     UA: {value: 75.01, sigma: 15}
     heat_loss: 216
-    resistance: 1.2e-6
+    hot_resistance: 1.2e-6
     cold_resistance: 1.2e-6
   bed3:
     <<: *bed
@@ -208,7 +208,7 @@ equipment:
     catalyst: 89360
     activity: {value: 0.109, sigma: 0.022}
   EX65:
-    type: gas-cooler
+    type: exchanger
     description: Cold interpass exchanger
     hot_in: S11
     hot_out: S12
@@ -216,10 +216,10 @@ equipment:
     cold_out: S15
     UA: {value: 102.8, sigma: 21}
     heat_loss: 428
-    resistance: 2.0e-6
+    hot_resistance: 2.0e-6
     cold_resistance: 2.0e-6
   EX68:
-    type: gas-cooler
+    type: exchanger
     description: Economizer 3B
     hot_in: S12
     hot_out: S13
@@ -227,7 +227,7 @@ equipment:
     cold_out: SS3
     UA: {value: 323.8, sigma: 65}
     heat_loss: 297
-    resistance: 3.0e-6
+    hot_resistance: 3.0e-6
   interpass_tower:
     type: absorber
     description: Interpass absorption tower
@@ -246,7 +246,7 @@ equipment:
     catalyst: 86270
     activity: {value: 0.035, sigma: 0.007}
   EX69CD:
-    type: gas-cooler
+    type: exchanger
     description: Economizer 4CD
     hot_in: S17
     hot_out: S19
@@ -254,9 +254,9 @@ equipment:
     cold_out: SS4
     UA: {value: 112, sigma: 22}
     heat_loss: 349
-    resistance: 1.5e-6
+    hot_resistance: 1.5e-6
   EX69A:
-    type: gas-cooler
+    type: exchanger
     description: Economizer 4A
     hot_in: S19
     hot_out: S20
@@ -264,7 +264,7 @@ equipment:
     cold_out: SS2
     UA: {value: 163.8, sigma: 33}
     heat_loss: 277
-    resistance: 2.5e-6
+    hot_resistance: 2.5e-6
   final_tower:
     type: absorber
     description: Final absorption tower

@@ -1,4 +1,4 @@
-from math import exp, sqrt
+from math import exp, log, sqrt
 
 import pytest
 
@@ -91,3 +91,22 @@ def test_ua_follows_from_an_outlet_temperature():
 def test_a_surface_given_in_a_mix_of_both_forms_is_refused(surface):
     with pytest.raises(InputError, match="either area with U, or UA alone"):
         plant_of(exchanger(surface))
+
+
+class TestRecuperatorThatLosesHeatAndPressure(Ladder):
+    source = f"""{COMPONENTS}
+streams: {{A: vapor, B: vapor, C: vapor, D: vapor}}
+equipment:
+  E: {{type: exchanger, hot_in: A, hot_out: B, cold_in: C, cold_out: D, heat_loss: 2000,
+      hot_resistance: 0.01, cold_resistance: 0.02}}
+design: {{A.F: 2, A.T: 700, A.x.L: 0.5, B.T: 500, B.P: 10, C.F: 3.5, C.T: 300, C.x.L: 0.5, D.P: 10}}
+"""
+    degrees_of_freedom = 9
+    expected = {
+        "E.duty": 16_000,
+        "D.T": 400,  # 14 MW into 140 kW/K
+        "E.UA": 14_000 * log(300 / 200) / 100,
+        "A.P": 10 + 0.01 * (2 * 8.314462618 * 500 / 1000) ** 2,
+        "C.P": 10 + 0.02 * (3.5 * 8.314462618 * 400 / 1000) ** 2,
+    }
+    heat_added = {"E.heat_loss": -1}
