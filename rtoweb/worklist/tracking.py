@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from django.conf import settings
 
 from modelsvc.monitoring.diagnose import TagVerdict
+from rtoweb.maintenance.effects import restarts
 from rtoweb.plants.models import Plant
 from rtoweb.worklist import outlook, wording
 from rtoweb.worklist.diagnosing import Examination, is_fault
@@ -19,8 +20,10 @@ def update_findings(plant: Plant, exam: Examination) -> None:
     """Call this with the plant locked. Closed and dismissed findings are followed too, until their fault is gone."""
     faults = {name: verdict for name, verdict in exam.verdicts.items() if is_fault(verdict)}
     followed = list(plant.findings.exclude(outlook=Outlook.GONE))
-    matches = _match(followed, faults)
+    matches, repairs = _match(followed, faults), restarts(plant.pk)
     for finding in followed:
+        if any(repairs.get(name) != exam.repairs.get(name) for name in finding.suspects):
+            continue  # repaired while the diagnosis ran, so the next one decides
         before = finding.outlook
         finding.repaired_at = outlook.last_repair(finding, exam.repairs)
         name = matches.get(finding.pk)

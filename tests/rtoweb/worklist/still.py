@@ -1,5 +1,6 @@
 """A small plant with hourly readings whose faults are known."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -40,6 +41,8 @@ scenarios:
   summer:
     prices: {tops: 100, bottoms: 20, feed: -50}
 """
+# The same instruments on a linear plant with nothing to optimize, which is quicker to diagnose.
+METERS = re.sub(r"  (split|yield):.*\n", "", STILL.partition("hold:")[0])
 FEED, TOPS = ("FI-1", "FI-2", "FI-3"), ("FI-4", "FI-5", "FI-6")
 TRUTH = dict.fromkeys(FEED, 100.0) | dict.fromkeys(TOPS, 60.0) | {"TI-1": 350.0, "TI-2": 350.0, "PI-1": 20.0}
 

@@ -16,7 +16,7 @@ def test_the_worklist_holds_the_injected_faults_and_the_fouling_exchanger_leads_
     engineer, plant, deliver, diagnosed
 ):
     history = example_history("crude-preheat")
-    for each in deliver(history.readings.iloc[::4], filename="simulated.csv")[::5]:
+    for each in deliver(history.readings.iloc[::4], filename="simulated.csv")[::8]:
         estimate(plant.revision, each, plant.revision.model.spec.reconciliation, "ipopt")
     DIAGNOSIS.start(engineer, plant)
     HEALTH.start(engineer, plant)

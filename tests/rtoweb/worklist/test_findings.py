@@ -11,16 +11,21 @@ from rtoweb.jobs.models import Job
 from rtoweb.maintenance.services import adjust, withdraw_adjustment
 from rtoweb.measurements.services import import_readings
 from rtoweb.periods.signals import period_reconciled
-from rtoweb.plants.services import create_plant
+from rtoweb.plants.services import create_plant, revise_plant
 from rtoweb.worklist import wording
-from rtoweb.worklist.diagnosing import DIAGNOSIS
+from rtoweb.worklist.diagnosing import DIAGNOSIS, examine
 from rtoweb.worklist.services import open_findings, update_finding
 from rtoweb.worklist.tasks import follow_plants
 from tests.rtoweb.support import text_of
-from tests.rtoweb.worklist.still import hour, hours
+from tests.rtoweb.worklist.still import METERS, STILL, hour, hours
 
 HIGH = {"FI-4": 6}
 FINDINGS = "/api/v1/plants/still/findings/"
+
+
+@pytest.fixture
+def plant(engineer):
+    return create_plant(engineer, METERS.encode())
 
 
 @pytest.fixture
@@ -48,7 +53,8 @@ def test_a_fault_stays_one_finding_from_diagnosis_to_diagnosis(diagnosed, plant,
     assert (str(finding), finding.events.count()) == ("FI-4 is biased", 1)
 
 
-def test_a_small_costly_bias_ranks_above_a_large_harmless_one(diagnosed):
+def test_a_small_costly_bias_ranks_above_a_large_harmless_one(engineer, plant, diagnosed):
+    revise_plant(engineer, plant, STILL.encode())
     first, second = diagnosed(hours(0, 48, {"FI-4": 3, "TI-1": 20}))
     # One of three meters moves the estimate by a third of its bias, and the feed is cut to match: 1800 $/h at stake.
     third = first.evidence.bias / 3
@@ -96,6 +102,17 @@ def test_a_failed_repair_is_said_to_have_failed_until_another_succeeds(diagnosed
         assert standing_of(finding) == ("in-repair", "persists")
     repair("FI-4", 55.5)
     assert diagnosed(hours(56, 24)) == []
+
+
+def test_a_repair_that_is_recorded_during_a_diagnosis_is_not_lost(diagnosed, finding, repair, monkeypatch):
+    def examine_then_repair(*arguments):
+        exam = examine(*arguments)
+        repair("FI-4", 23.5)
+        return exam
+
+    monkeypatch.setattr("rtoweb.worklist.tasks.examine", examine_then_repair)
+    diagnosed()
+    assert standing_of(finding) == ("in-repair", "undecided")
 
 
 def test_a_withdrawn_repair_brings_the_evidence_back(engineer, diagnosed, finding, repair):
