@@ -1,6 +1,6 @@
 """Importing a synthetic month of one-minute data for 100 tags into SQLite, against pandas.read_csv.
 
-Run `python -m benchmarks.importing`. Times are process CPU time.
+Run `python -m benchmarks.importing`. Times are the worker's CPU time.
 """
 
 import multiprocessing
@@ -8,11 +8,13 @@ import os
 import resource
 import sys
 import tempfile
+import zlib
 from pathlib import Path
 
 import django
 import pandas as pd
 from django.core.management import call_command
+from django.db import transaction
 
 from benchmarks.reading import PLANT, cpu_time, write_files
 
@@ -27,19 +29,22 @@ def measure(folder: Path, case: str, average: str | None) -> str:
     # Models can be imported only now.
     from rtoweb.accounts.services import administrator
     from rtoweb.measurements.choices import Choices
-    from rtoweb.measurements.services import import_readings
+    from rtoweb.measurements.uploads import process
     from rtoweb.plants.services import create_plant
 
     user, path = administrator(), folder / f"{case}.csv"
     plant = create_plant(user, PLANT.encode())
-    first, again = (
-        cpu_time(lambda: import_readings(user, plant, path.read_bytes(), path.name, Choices(average=average)))
-        for _ in range(2)
-    )
+    upload = plant.uploads.create(
+        author=user,
+        size=path.stat().st_size,
+        content=zlib.compress(path.read_bytes(), 1),
+        choices_data=Choices(average=average).model_dump(),
+        confirmed=True,
+    ).pk
+    seconds = cpu_time(lambda: process(upload, lambda stage, progress: None, transaction.atomic))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    ratio = first / min(cpu_time(lambda: pd.read_csv(path)) for _ in range(2))
-    stored = (data / "rtoweb.sqlite3").stat().st_size / 1e6
-    return f"{first:.1f} s, {ratio:.1f} times read_csv; again {again:.1f} s; peak {peak:.0f} MB; stored {stored:.0f} MB"
+    ratio = seconds / min(cpu_time(lambda: pd.read_csv(path)) for _ in range(2))
+    return f"{seconds:.1f} s, {ratio:.1f} times read_csv, {peak:.0f} MB, {plant.measurement_sets.count():,} sets"
 
 
 if __name__ == "__main__":

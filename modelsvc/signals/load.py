@@ -36,10 +36,7 @@ def read_measurements(
             return data
         export = _as_export(data)
     elif isinstance(data, str | Path):
-        options = options or ReadOptions()
-        finder = TagFinder(plant, options)
-        # Not through read_export, whose argument would keep a large file's bytes alive beside its table.
-        export = assemble(read_table(_content(Path(data)), Path(data).name, options, finder), finder, options)
+        export = read_export(plant, _content(Path(data)), Path(data).name, options)
     else:
         frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame([dict(data)])
         export = _from_frame(plant, frame, options)
@@ -50,7 +47,9 @@ def read_export(plant: Plant, content: bytes, filename: str, options: ReadOption
     """Raises AmbiguousInput where the user must choose, and InputError for any other fault."""
     options = options or ReadOptions()
     finder = TagFinder(plant, options)
-    return assemble(read_table(content, filename, options, finder), finder, options)
+    table = read_table(content, filename, options, finder)
+    del content  # a large file's bytes need not stay in memory beside its table
+    return assemble(table, finder, options)
 
 
 def export_from_records(

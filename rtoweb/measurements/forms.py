@@ -119,7 +119,7 @@ class ChoicesForm(forms.Form):
         return list(self)[3:]
 
     def choices(self) -> Choices:
-        values = {name: value or None for name, value in cleaned(self).items() if name != "source"}
+        values: dict[str, Any] = {name: value or None for name, value in cleaned(self).items() if name != "source"}
         values |= {"min_coverage": values.pop("coverage") / 100, "units": values["units"] or "file"}
         shown = {each.name: each.tag for each in columns_of(self.upload)}
         typed = zip(self.data.getlist("column"), map(str.strip, self.data.getlist("tag")), strict=False)

@@ -3,17 +3,16 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from modelsvc.plant.model import Tag
-from modelsvc.signals.noise import estimate_noise
 from modelsvc.signals.steady import Band, key_tags, steady_bands
 from rtoweb.measurements.charts import trend_chart
 from rtoweb.measurements.store import days_between, readings_between
 from rtoweb.plants.models import Plant
 
 MOST_CHARTS, FIRST_CHARTS = 8, 3
-NOISE_SPANS = 8  # how many sigmas of noise a steady window may be expected to span
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Trend:
     tag: Tag
     readings: int = 0
     chart: go.Figure | None = None
-    noise_span: float | None = None
+    usual_span: float | None = None  # three windows in four span no more
 
 
 @dataclass(frozen=True)
@@ -50,8 +49,13 @@ def trends_of(plant: Plant, start: datetime, end: datetime, window: timedelta, c
     key_readings, export = (readings_between(plant, start, end, tags) for tags in (keys, names))
     bands = steady_bands(model, key_readings, window) if key_readings else ()
     shown = {name: Trend(model.tags[name]) for name in names}
-    for noise in estimate_noise(model, export) if export else ():
-        tag, series = model.tags[noise.tag], export.readings[noise.tag]
-        chart = trend_chart(series, tag.unit, bands, (start, end), plant.timezone)
-        shown[tag.name] = Trend(tag, int(series.count()), chart, noise.direct and NOISE_SPANS * noise.direct)
+    for name, series in export.readings.items() if export else ():
+        chart = trend_chart(series, model.tags[name].unit, bands, (start, end), plant.timezone)
+        shown[name] = Trend(model.tags[name], int(series.count()), chart, _usual_span(series, window))
     return Trends(list(shown.values()), keys, bands, days.filter(simulated=True).exists())
+
+
+def _usual_span(series: pd.Series, window: timedelta) -> float | None:
+    windows = series.groupby(series.index.floor(window))
+    spans = (windows.max() - windows.min())[windows.count() > 1]
+    return float(spans.quantile(0.75)) if len(spans) else None

@@ -1,6 +1,7 @@
 """The model check and the suggested sigmas: each is one job over a period's readings."""
 
 from datetime import datetime
+from functools import partial
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
@@ -73,5 +74,5 @@ def answer(attempt: Attempt, analysis: Analysis) -> None:
 def _check(attempt: Attempt, analysis: Analysis, sets: Measurements) -> Record:
     if not len(sets):
         raise refusal("no-sets", "This period has no measurement sets.", "Reconcile it first, which makes them.")
-    attempt.report(f"Reconciling and simulating {len(sets):,} sets", 0.3)
-    return check_model(analysis.revision.model, Measurements(sets.values, sets.sigmas))
+    progress = partial(attempt.report, f"Reconciling and simulating {len(sets):,} sets")
+    return check_model(analysis.revision.model, Measurements(sets.values, sets.sigmas), progress=progress)

@@ -80,7 +80,7 @@ def load_history(user: User, plant: Plant) -> Period:
     span = {"start": story.start, "end": story.start + story.length}
     if days_between(plant, **span).filter(simulated=False).exists():
         message = f"{plant} has real readings in the weeks from {story.start:%Y-%m-%d}, which the history would join."
-        raise conflict("real-readings", message, "Add the example again, and load the history there.")
+        raise conflict("real-readings", message, "Make a copy of the example, and load the history there.")
     return _create(user, plant, **span, min_coverage=MIN_COVERAGE, example=example, simulated=True)
 
 

@@ -39,8 +39,9 @@ class Suggestion(Record):
 
     @property
     def is_too_small(self) -> bool:
+        """Only with the balances' word for it, since the other two may be seeing the plant move."""
         found = [sigma for sigma in self.by_method.values() if sigma]
-        return bool(found and self.present and min(found) > DOUBT * self.present)
+        return bool(self.balances and self.present and min(found) > DOUBT * self.present)
 
 
 class Suggestions(Record):
@@ -50,13 +51,19 @@ class Suggestions(Record):
     tags: dict[str, Suggestion]
 
     @property
+    def judged(self) -> int:
+        return sum(each.balances is not None for each in self.tags.values())
+
+    @property
     def too_small(self) -> list[str]:
         return [name for name, each in self.tags.items() if each.is_too_small]
 
 
 def suggest_sigmas(analysis: Analysis, sets: Measurements, report: Callable[[str, float], None]) -> Suggestions:
     model, raw = analysis.revision.model, readings_under(analysis.revision, analysis.start, analysis.end)
-    noise = {each.tag: each for each in estimate_noise(model, raw)} if raw else {}
+    # Between two lab samples the plant moves far more than the analysis scatters.
+    found = estimate_noise(model, raw) if raw else ()
+    noise = {each.tag: each for each in found if not model.tags[each.tag].spec.valid_for}
     balances: Mapping[str, float | None] = {}
     if len(sets) >= FEWEST_SETS:
         balances = sigmas_from_balances(model, sets, progress=lambda share: report("Weighing the balances", share))

@@ -115,7 +115,6 @@ def _model_check(done: Analysis, asked: str) -> dict[str, Any]:
     return {
         "result": check,
         "gaps": gaps,
-        "worst": gaps and check.outputs[gaps[0]].gap,
         "tag": tag,
         "output": output,
         "size": output.gap and abs(output.gap.size),

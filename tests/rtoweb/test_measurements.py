@@ -38,7 +38,8 @@ def test_an_overlapping_file_adds_only_its_new_sets(api, readings):
 def test_a_wrong_file_gets_a_message_and_stores_nothing(pages, plant, wrong):
     answer = pages.post("/plants/column/readings/", upload(wrong), follow=True)
     assert answer.context["upload"].findings[0].next_step
-    assert "cannot be imported" in text_of(answer)
+    assert "Nothing is stored" in text_of(answer)
+    assert 'name="import"' not in text_of(answer)
     assert not (Import.objects.exists() or MeasurementSet.objects.exists() or Run.objects.exists())
 
 

@@ -229,6 +229,11 @@ def test_a_history_is_not_mixed_into_real_readings(api, engineer, example):
     assert api.post("/api/v1/plants/splitter/simulated-history/").status_code == 409
 
 
+def test_a_renamed_copy_of_an_example_has_its_history(engineer, example, monkeypatch):
+    monkeypatch.setattr(histories, "example_source", lambda name: SPLITTER)
+    assert histories.example_of(create_plant(engineer, SPLITTER.replace("Splitter", "Mine").encode())) == "splitter"
+
+
 def test_a_plant_of_ones_own_has_no_history(api, engineer):
     create_plant(engineer, COLUMN.encode())
     assert api.post(f"{PLANT}/simulated-history/").status_code == 409
@@ -241,7 +246,7 @@ def test_the_model_check_finds_where_a_step_begins(api, pages, engineer):
     done = finished(api, "/api/v1/plants/splitter/model-checks/", hours(60), "analyses")
     gap = done["result"]["outputs"]["FI-4"]["gap"]
     assert (gap["since"], gap["size"]) == ("2025-03-02T06:00:00Z", pytest.approx(8, abs=0.2))
-    assert "FI-4 parts from the model from 2025-03-02 06:00 UTC" in text_of(pages.get("/plants/splitter/model-check/"))
+    assert "t/h above the model, from 2025-03-02 06:00 UTC" in text_of(pages.get("/plants/splitter/model-check/"))
     assert pages.get(f"/analyses/{done['id']}/results.xlsx").status_code == 200
 
 
@@ -255,6 +260,12 @@ def test_a_model_check_without_a_design_case_says_so(api, pages, engineer, plant
 def suggested(api, engineer, plant):
     store(engineer, plant, frame(300, "1h", noise=2))
     return finished(api, f"{PLANT}/sigma-suggestions/", hours(300), "analyses")
+
+
+def test_a_moving_plant_does_not_make_an_unchecked_instrument_noisy(api, pages, engineer, plant):
+    store(engineer, plant, frame(40, "1h", noise=1).assign(**{"TI-1": [330, 370] * 20}))
+    finished(api, f"{PLANT}/sigma-suggestions/", hours(40), "analyses")
+    assert pages.get("/plants/column/sigmas/").context["result"].too_small == []
 
 
 def test_three_methods_find_the_noise_that_was_put_in_and_one_is_accepted(pages, plant, suggested):
