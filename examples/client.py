@@ -2,7 +2,7 @@
 
     RTOWEB_TOKEN=... python -m examples.client http://127.0.0.1:8000 reformer
 
-As it stands it prints them and reports that nothing was applied. Replace `show` with your own connection.
+As it stands it only prints them. Replace `show` with your own connection.
 """
 
 import argparse
@@ -16,11 +16,11 @@ from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 Setpoints = dict[str, dict[str, Any]]  # {name: {"value", "unit"}}
-Apply = Callable[[Setpoints], dict[str, float]]  # returns the values that it set
+Apply = Callable[[Setpoints], dict[str, float] | None]  # returns the values that it set, or None if it only looks
 
 
 class Refused(Exception):
-    """The server answered with an error."""
+    """The server will not take the request, however often it is sent."""
 
 
 class Server:
@@ -38,7 +38,8 @@ class Server:
             with error:
                 if error.code == 304:
                     return None, error.headers["ETag"]
-                raise Refused(f"{path}: {error.code} {error.read().decode(errors='replace')[:500]}") from None
+                fault = OSError if error.code >= 500 else Refused
+                raise fault(f"{path}: {error.code} {error.read().decode(errors='replace')[:500]}") from None
 
     def get(self, path: str) -> Any:
         return self.send(path, None, {})[0]
@@ -59,11 +60,11 @@ class Client:
         self._report()
         pulled, etag = self.server.send(self.path, None, {"If-None-Match": self.etag} if self.etag else {})
         if pulled and pulled["status"] == "current":
-            self.unsent = {"publication": pulled["publication"], "applied_at": now}
+            report = {"publication": pulled["publication"], "applied_at": now}
             if pulled["simulated"] and not self.accept_simulated:
-                self.unsent |= {"applied": {}, "note": "They rest on simulated readings."}
-            else:
-                self.unsent |= {"applied": self.apply(pulled["setpoints"])}
+                self.unsent = report | {"applied": {}, "note": "They rest on simulated readings."}
+            elif (applied := self.apply(pulled["setpoints"])) is not None:
+                self.unsent = report | {"applied": applied}
         self.etag = etag
         self._report()
 
@@ -78,10 +79,9 @@ class Client:
             self.unsent = None
 
 
-def show(setpoints: Setpoints) -> dict[str, float]:
+def show(setpoints: Setpoints) -> None:
     for name, setpoint in setpoints.items():
         print(f"{name} = {setpoint['value']:.5g} {setpoint['unit']}", flush=True)
-    return {}
 
 
 def connect(parser: argparse.ArgumentParser, url: str) -> Server:
@@ -97,8 +97,9 @@ def main() -> None:
     parser.add_argument("url")
     parser.add_argument("plant", help="its slug")
     parser.add_argument("--every", type=float, default=10, help="seconds between polls")
+    parser.add_argument("--simulated", action="store_true", help="accept setpoints from simulated readings")
     options = parser.parse_args()
-    client = Client(connect(parser, options.url), options.plant, show)
+    client = Client(connect(parser, options.url), options.plant, show, options.simulated)
     while True:
         try:
             client.poll(time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()))

@@ -36,7 +36,7 @@ class PolicyForm(forms.ModelForm):
         super().__init__(data, initial=initial, label_suffix="")
         names = [each.name for each in plant.scenarios.all() if not each.spec.set]
         self.fields["scenario"] = forms.ChoiceField(
-            choices=[(name, name) for name in names], help_text=self.fields["scenario"].help_text
+            choices=[("", "Choose one"), *((name, name) for name in names)], help_text=self.fields["scenario"].help_text
         )
         self.moves, self.ranges = [], []
         for name in model.spec.setpoints:

@@ -47,7 +47,11 @@ def newest_window(plant: Plant, length: timedelta, accept_simulated: bool) -> Wi
 
 def check_window(window: Window | None, accept_simulated: bool) -> Check:
     if window is None:
-        return stopped("window", "The plant has no readings with times.", "Push or import some.")
+        return stopped(
+            "window",
+            "The plant has no readings with times.",
+            "Import a historian export with a time column, or push readings to the API.",
+        )
     if window.simulated and not accept_simulated:
         next_step = "If no real control system pulls this plant's setpoints, accept them in the settings."
         return stopped("window", "The newest readings are simulated.", next_step)

@@ -3,11 +3,13 @@ from datetime import datetime, timedelta
 import pytest
 from django.utils import timezone
 
-from rtoweb.plants.services import revise_plant
+from modelsvc import example_data, example_source
+from rtoweb.measurements.services import import_readings
+from rtoweb.plants.services import create_plant, revise_plant
 from rtoweb.runs.services import start_run
 from rtoweb.scenarios.services import set_prices
 from rtoweb.setpoints.models import Publication
-from tests.rtoweb.support import COLUMN, CONFOUNDED, HEADER, ONE_BIASED, text_of
+from tests.rtoweb.support import COLUMN, CONFOUNDED, HEADER, ONE_BIASED, text_of, work_off
 
 SETPOINTS = "/api/v1/plants/column/setpoints/"
 
@@ -178,3 +180,12 @@ def test_the_predicted_gain_is_shown_against_the_one_achieved(api, pages, solve)
     # 70*100 + 50*20 - 120*50 = 2000 $/h after the move, and 1800 before it.
     assert (newest["predicted_gain"], newest["achieved_gain"]) == pytest.approx((360, 200), abs=0.1)
     assert "1 move achieved 200 $/h, where 360 $/h was predicted" in text_of(pages.get("/plants/column/setpoints/"))
+
+
+def test_the_reformers_real_readings_are_published_by_a_plain_post_despite_three_flags(api, engineer):
+    plant = create_plant(engineer, example_source("reformer").encode())
+    stored = import_readings(engineer, plant, example_data("reformer").read_bytes(), "set-12.csv").sets[0]
+    run = start_run(engineer, stored, plant.scenarios.get(name="max-throughput"), solver="ipopt")
+    work_off()
+    answer = api.post(f"/api/v1/runs/{run.pk}/publish/")
+    assert (answer.status_code, len(answer.json()["setpoints"])) == (201, 7)
