@@ -122,18 +122,22 @@ class _Newton:
         drift = 2 * problem.pull * (point - problem.anchor) / problem.scale
         return np.r_[values, point] / self.sizes, jacobian, gradient + drift
 
+    def _hessian(self) -> sparse.coo_array:
+        """Of the Lagrangian, without the slight pull toward the start."""
+        problem, hessian = self.problem, self.problem.program.compiled(_Hessian)
+        multipliers = self.multipliers * problem.objective_scale / problem.row_sizes
+        entries = hessian(self.point, problem.parameters, multipliers)
+        entries *= problem.scale[hessian.rows] * problem.scale[hessian.columns] / problem.objective_scale
+        return sparse.coo_array((entries, (hessian.rows, hessian.columns)), shape=(len(self.point),) * 2)
+
     def _factorise(self, slopes: Vector) -> None:
         """The unknowns are the steps of the variables that are off their bounds, then the active rows' multipliers."""
-        problem, hessian, width = self.problem, self.problem.program.compiled(_Hessian), len(self.point)
-        entries = hessian(
-            self.point, problem.parameters, self.multipliers * problem.objective_scale / problem.row_sizes
-        )
-        entries *= problem.scale[hessian.rows] * problem.scale[hessian.columns] / problem.objective_scale
-        self.hessian = sparse.coo_array((entries, (hessian.rows, hessian.columns)), shape=(width, width))
+        problem, width = self.problem, len(self.point)
+        self.hessian = hessian = self._hessian()
         self.unknown = np.r_[self.sides[self.count :] == 0, self.sides[: self.count] != 0]
         across, beside, diagonal = self.derivatives.rows + width, self.derivatives.columns, np.arange(len(self.unknown))
-        rows, columns = np.r_[hessian.rows, across, beside, diagonal], np.r_[hessian.columns, beside, across, diagonal]
-        values = np.r_[entries, slopes, slopes, 2 * problem.pull, np.full(self.count, -_SLACK)]
+        rows, columns = np.r_[hessian.row, across, beside, diagonal], np.r_[hessian.col, beside, across, diagonal]
+        values = np.r_[hessian.data, slopes, slopes, 2 * problem.pull, np.full(self.count, -_SLACK)]
         kept, place = self.unknown[rows] & self.unknown[columns], np.cumsum(self.unknown) - 1
         places = place[rows[kept]], place[columns[kept]]
         self.factors = factorise(sparse.csc_array((values[kept], places), shape=(place[-1] + 1,) * 2))
@@ -161,9 +165,13 @@ class _Newton:
         return True
 
     def _is_minimum(self) -> bool:
-        """The first block of the inverse has the signs of the curvature along the active bounds."""
-        free = int((self.sides[self.count :] == 0).sum())
-        probes = np.zeros((self.factors.shape[0], max(2 * free - self.factors.shape[0], 0) + 3))
-        probes[:free] = np.random.default_rng(0).standard_normal((free, probes.shape[1]))
-        curvatures = np.linalg.eigvalsh(probes.T @ self.factors.solve(probes))
+        """However old the factors, they give directions along the active bounds, in which the cost must curve up."""
+        free = self.sides[self.count :] == 0
+        count, size = int(free.sum()), self.factors.shape[0]
+        probes = np.zeros((size, max(2 * count - size, 0) + 3))
+        probes[:count] = np.random.default_rng(0).standard_normal((count, probes.shape[1]))
+        directions = np.zeros((len(free), probes.shape[1]))
+        directions[free] = self.factors.solve(probes)[:count]
+        bends = self._hessian() @ directions + 2 * self.problem.pull[:, None] * directions
+        curvatures = np.linalg.eigvalsh(directions.T @ bends)
         return bool(curvatures[0] > -1e-7 - 1e-12 * curvatures[-1])

@@ -11,6 +11,7 @@ from modelsvc.plant.model import Vector
 from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.problem import Problem, Solution, Status
+from modelsvc.solvers.starts import typical_sizes
 
 
 def search(case: Case, current: Current, start: Vector, deadline: Deadline) -> tuple[Problem, Solution]:
@@ -39,7 +40,9 @@ def follow(case: Case, current: Current, neighbour: Foothold | None, deadline: D
     """Warm-started from `neighbour`, if there is one and that works."""
     if (case.lower > case.upper).any():
         return Found("infeasible")
-    if neighbour and (carried := carry(case.problem(current.specified, neighbour.point), neighbour)):
+    # Not the neighbour's own sizes: a variable that is all but zero there would seem to have no effect.
+    scale = typical_sizes(case.plant, current.start)
+    if neighbour and (carried := carry(case.problem(current.specified, neighbour.point, scale), neighbour)):
         return Found("solved", carried)
     problem, found = search(case, current, current.start, deadline)
     if not found.solved:

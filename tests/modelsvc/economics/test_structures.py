@@ -92,10 +92,9 @@ def test_equal_inlet_temperatures_cost_the_reformer_almost_nothing_at_the_low_pr
 
 
 def test_on_the_crude_train_outlet_temperatures_lose_less_than_flows():
-    # Lid 2007, tables 6.1 and 6.2, for passes A to E. No limit takes part there.
+    # Lid 2007 ranks by total loss: tables 6.1 and 6.2, passes A to E. No limit takes part there.
     scenario = Scenario(minimize="H1.duty", limits={"G2.T": {}, "LGO3.T": {}})
     flows, temperatures = example(
         "crude-preheat", scenario, "A1.F, B1.F, C1.F, D1.F, E1.F", "A3.T, B3.T, C3.T, D3.T, E3.T"
     )
-    assert temperatures.disturbance < flows.disturbance
-    assert temperatures.control_error < flows.control_error
+    assert temperatures.total < flows.total
