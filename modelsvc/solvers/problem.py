@@ -36,12 +36,19 @@ class Program:
 
     @cached_property
     def _objective(self) -> ca.Function:
-        outputs = [self.objective, ca.densify(ca.gradient(self.objective, self.unknowns))]
+        outputs = [ca.densify(self.objective), ca.densify(ca.gradient(self.objective, self.unknowns))]
         return ca.Function("objective", [self.unknowns, self.parameters], outputs)
 
     def evaluate(self, point: Vector, parameters: Vector) -> tuple[float, Vector]:
-        value, gradient = self._objective(point, parameters)
-        return float(value), gradient.full().ravel()
+        # Through buffers: converting arrays to CasADi's own takes far longer than evaluating.
+        inputs = [np.array(each, dtype=float) for each in (point, parameters)]
+        outputs = np.zeros(1), np.zeros(len(point))
+        buffer, evaluate = self._objective.buffer()
+        for position in range(2):
+            buffer.set_arg(position, inputs[position].data)
+            buffer.set_res(position, outputs[position].data)
+        evaluate()
+        return float(outputs[0][0]), outputs[1]
 
 
 @dataclass(frozen=True, eq=False)
