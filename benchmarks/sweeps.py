@@ -47,6 +47,13 @@ class PlainOptimizer:
         return -model.options.OBJFCNVAL * problem.objective_scale
 
 
+class PointsOnly(Sweeper):
+    """Does no more than the plain script does, but for each gain's sigma."""
+
+    def _bisect(self, *_: object) -> list:
+        return []
+
+
 def main(scale: float = 1.0) -> None:
     """A smaller `scale` leaves out some of the plain solves, never a point of the sweep."""
     plant = load_plant("reformer")
@@ -54,9 +61,10 @@ def main(scale: float = 1.0) -> None:
     axes = [Axis(kind="price", name="reformate_flow", start=60, stop=110, points=100)]
     script, pieces, theirs = PlainOptimizer(plant, scenario, at), list[Sweep](), dict[float, float]()
     Sweeper(plant, scenario, at, axes).solve(stretches(axes)[-1])  # a worker compiles a plant once
-    sampled, plain, own = axes[0].values[:: max(1, round(1 / scale))], 0.0, 0.0
+    sampled, plain, own, bare = axes[0].values[:: max(1, round(1 / scale))], 0.0, 0.0, 0.0
     for stretch in stretches(axes):  # in turns, so that a change in the machine's load falls on both sides
         own += seconds(lambda s=stretch: pieces.append(Sweeper(plant, scenario, at, axes).solve(s)))
+        bare += seconds(lambda s=stretch: PointsOnly(plant, scenario, at, axes).solve(s))
         for x in sorted(set(stretch.xs).intersection(sampled) - set(theirs)):
             plain += seconds(lambda x=x: theirs.update({x: script.profit(varied(plant, scenario, axes, [x]))}))
     plain *= 100 / len(sampled)
@@ -64,10 +72,16 @@ def main(scale: float = 1.0) -> None:
     ahead = np.array([point.objective - theirs[point.x] for point in sweep.points if point.x in theirs])
     rows = [
         (
-            f"100 reformer prices with sigmas and {len(sweep.break_evens)} break-even points, against plain GEKKO",
+            "100 reformer prices, each gain with its sigma, against plain GEKKO",
             "20 times faster",
+            f"{plain / bare:.1f} times faster",
+            f"{bare:.1f} s and {plain:.0f} s",
+        ),
+        (
+            f"the same, and {len(sweep.break_evens)} break-even points by bisection",
+            "",
             f"{plain / own:.1f} times faster",
-            f"{own:.1f} s and {plain:.0f} s",
+            f"{own:.1f} s",
         ),
         (
             f"our profit less GEKKO's, at the {np.isfinite(ahead).sum()} of {len(ahead)} points that it solved",

@@ -10,7 +10,7 @@ from modelsvc.economics.axes import Axis, varied
 from modelsvc.economics.backoff import back_off
 from modelsvc.economics.case import Case
 from modelsvc.economics.continuation import Foothold
-from modelsvc.economics.current import current_operation
+from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.report import current_objective
 from modelsvc.economics.risk import Spread
 from modelsvc.economics.search import follow
@@ -24,7 +24,7 @@ from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.problem import Status
 
 PRECISION = 1e-4  # of a break-even point, as a share of the axis
-_STRETCH = 20  # steps that one worker takes at a time
+_STRETCH = 25  # steps that one worker takes at a time
 
 
 class Point(Record):
@@ -92,6 +92,7 @@ class Sweeper:
         self.plant, self.scenario, self.at, self.axes, self.on_point = plant, scenario, at, axes, on_point
         self._last: Foothold | None = None
         self._spread: Spread | None = None
+        self._current: Current | None = None
 
     def solve(self, stretch: Stretch) -> Sweep:
         points: list[Point] = []
@@ -129,7 +130,9 @@ class Sweeper:
 
     def _optimum(self, x: float, y: float | None, with_sigma: bool, deadline: Deadline) -> Point:
         plant, scenario = self.plant, varied(self.plant, self.scenario, self.axes, (x,) if y is None else (x, y))
-        case, current = Case(plant, scenario), current_operation(plant, scenario, self.at, deadline)
+        if self._current is None or any(axis.kind == "value" for axis in self.axes):
+            self._current = current_operation(plant, scenario, self.at, deadline)
+        case, current = Case(plant, scenario), self._current
         spread = self._spread = self._spread or Spread(plant, self.at, current)
         found = follow(case, current, self._last, deadline)
         self._last = found.foothold or self._last

@@ -31,6 +31,11 @@ class Gain:
         return with_sigma(self.optimum.gain, self.optimum.gain_sigma, self.optimum.objective_unit)
 
     @property
+    def is_doubtful(self) -> bool:
+        """A gain that the real plant has less than a 95% chance of seeing at all."""
+        return 0 < (self.optimum.gain or 0) < NormalDist().inv_cdf(0.95) * (self.optimum.gain_sigma or 0)
+
+    @property
     def certainty(self) -> str:
         gain, sigma = self.optimum.gain, self.optimum.gain_sigma
         if gain is None:

@@ -2,11 +2,14 @@ from django.conf import settings
 from django.db import models
 
 from modelsvc.plant.schema import Scenario as ScenarioSpec
+from rtoweb.plants.keys import Keyed
 from rtoweb.plants.models import Plant
 
 
-class Scenario(models.Model):
+class Scenario(Keyed):
     """A scenario as it stands today. Each run keeps its own copy of `values`."""
+
+    KEY = ("plant__slug", "name")
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="scenarios")
     name = models.TextField()

@@ -18,7 +18,7 @@ MOST_SETS, MOST_ROWS = 50, 2_000
 _REMARKS = {"description", "comment", "comments", "note", "notes"}
 _LAYOUT = "Give a row to each variable and a column to each price set, under a heading with the set's name."
 
-Line = tuple[int, Sequence[str]]  # its number in the file, and its cells
+Line = tuple[int, list[str]]  # its number in the file, and its cells
 
 
 def read_price_sets(model: PlantModel, content: bytes, name: str, options: ReadOptions) -> dict[str, dict[str, float]]:

@@ -41,17 +41,21 @@ def economics(request: HttpRequest, slug: str) -> HttpResponse:
     chosen = _chosen(request, context["plant"], situation.studies)
     answered = [study.run for study in chosen if study.run and not study.is_stale]
     context |= {
-        "choices": [
-            (study, study in chosen, Gain(run, run.optimization) if run and run.solved and not study.is_stale else None)
-            for study in situation.studies
-            for run in [study.run]
+        "choices": [(study, study in chosen, _gain(study)) for study in situation.studies],
+        "studies": [
+            (study, PriceForm(study.scenario, model), lines(model, study.scenario.spec), _gain(study))
+            for study in chosen
         ],
-        "studies": [(study, PriceForm(study.scenario, model), lines(model, study.scenario.spec)) for study in chosen],
         "answered": answered,
         "comparison": compare(answered),
         "report_query": urlencode([("run", run.pk) for run in answered]),
     }
     return render(request, "scenarios/economics.html", context)
+
+
+def _gain(study: Study) -> Gain | None:
+    run = study.run
+    return Gain(run, run.optimization) if run and run.solved and run.optimization and not study.is_stale else None
 
 
 def _chosen(request: HttpRequest, plant: Plant, studies: list[Study]) -> list[Study]:

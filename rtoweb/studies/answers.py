@@ -29,7 +29,9 @@ def axes_of(study: Study) -> list[Axis]:
 def question(study: Study) -> str:
     asked = study.request
     if study.kind == Study.Kind.SWEEP:
-        return "The " + " and the ".join(f"{a.label} from {a.start:g} to {a.stop:g}" for a in axes_of(study))
+        model = study.revision.model
+        ranges = (f"{each.label} from {each.start:g} to {each.stop:g} {each.unit(model)}" for each in axes_of(study))
+        return "The " + " and the ".join(map(str.rstrip, ranges))
     if study.kind == Study.Kind.STRUCTURES:
         return f"The loss of {len(asked['candidates'])} candidate{'s' * (len(asked['candidates']) > 1)}"
     return f"From {period(study)}"

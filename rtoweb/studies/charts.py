@@ -88,7 +88,7 @@ def line_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
     _add_band(gain, [point.x for point in sweep.points], gains, sigmas)
     main = [
         (_titled(f"{objective_name(study)} at the optimum", unit), line([point.objective for point in points], 300)),
-        (_titled("Gain by moving the setpoints, ± one standard deviation", unit), gain),
+        (_titled("Gain by moving, ± one sigma", unit), gain),
     ]
     titles = _setpoint_titles(study)
     return main, [(title, line([point.setpoints.get(name) for point in points], 190)) for name, title in titles.items()]
@@ -102,7 +102,11 @@ def map_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
     def heatmap(value: Callable[[Point], float | None], height: int, **style: object) -> go.Figure:
         scale = {"colorscale": [[0, "#f1f3f5"], [1, INK]], "colorbar": {"thickness": 10, "outlinewidth": 0}}
         z = [[None if (each := value(point)) is None else float(f"{each:.6g}") for point in row] for row in rows]
-        chart = _plane(x_title, y_title, height).update_layout(margin={"t": 8}).update_yaxes(zeroline=False)
+        chart = (
+            _plane(x_title, y_title if height > 300 else up.name, height)
+            .update_layout(margin={"t": 8})
+            .update_yaxes(zeroline=False)
+        )
         return chart.add_heatmap(x=across.values, y=up.values, z=z, name="", **scale | style)
 
     shade = {regime: k % len(_SHADES) if regime[0] == "solved" else len(_SHADES) for k, regime in enumerate(named)}
@@ -124,8 +128,8 @@ def map_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
     zeros = [each for each in sweep.break_evens if each.kind == "zero"]
     objective = heatmap(lambda point: point.objective, 340)
     if zeros:
-        places, dots = {"x": [e.x for e in zeros], "y": [e.below.y for e in zeros]}, {"color": ATTENTION, "size": 6}
-        objective.add_scatter(**places, mode="markers", marker=dots, name="No profit", showlegend=True)
+        where, dots = {"x": [e.x for e in zeros], "y": [e.below.y for e in zeros]}, {"color": ATTENTION, "size": 6}
+        objective.add_scatter(**where, mode="markers", marker=dots, name="No profit", showlegend=True)
         objective.update_layout(showlegend=True, margin={"t": 30})
     unit = objective_unit(study)
     return [("Regions", areas), (_titled(f"{objective_name(study)} at the optimum", unit), objective)], [
@@ -149,7 +153,7 @@ def past_charts(study: Study, found: Shortfall) -> list[Panel]:
     thin = groups.agg({"time": "last", "gain": "mean", "sigma": "mean", "sum": "last"})
     times, gain = thin["time"].tolist(), _plane(f"Time, {zone}").update_layout(margin={"t": 8})
     _add_band(gain, times, thin["gain"].to_numpy(), thin["sigma"].to_numpy())
-    panels = [(_titled("Gain by moving the setpoints, ± one standard deviation", unit), gain)]
+    panels = [(_titled("Gain by moving, ± one sigma", unit), gain)]
     if found.total:
         total = _plane(f"Time, {zone}").update_layout(margin={"t": 8})
         sums = thin["sum"] * found.total / thin["sum"].iloc[-1]
@@ -173,4 +177,5 @@ def loss_chart(study: Study, losses: Sequence[Loss]) -> go.Figure | None:
             chart.add_bar(
                 name=name, x=sizes, y=list(range(len(ranked))), orientation="h", marker=marker, hoverinfo="x+name"
             )
-    return chart.update_layout(barmode="stack")
+    # A phone stacks the legend, which needs the room.
+    return chart.update_layout(barmode="stack", height=chart.layout.height + 60, legend={"x": 0, "xref": "container"})

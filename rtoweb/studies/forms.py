@@ -51,10 +51,10 @@ class SweepForm(StudyForm):
     kinds = AXIS_KINDS
 
     def _fill(self, earlier: dict[str, Any]) -> None:
-        given = [*earlier.get("axes", self._suggested()), {}, {}]
-        self.axes = []
+        given: list[dict[str, Any]] = [*earlier.get("axes", self._suggested()), {}, {}]
+        self.axes: list[dict[str, str]] = []
         for k, axis in enumerate(given[:2]):
-            axis = {"kind": "price", "name": "", "points": 11 if k else 41} | axis
+            axis = {"kind": "price", "name": "", "points": 11 if k else 41, **axis}
             texts = {key: axis[key] if key in ("kind", "name") else typed(axis.get(key)) for key in _AXIS_FIELDS}
             if self.data is not None:
                 texts = {key: self.data.get(f"{key}-{k}", "").strip() for key in _AXIS_FIELDS}

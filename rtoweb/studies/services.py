@@ -85,7 +85,7 @@ def find_study(user: User, study_id: int) -> Study:
 
 
 def study_list(plant: Plant) -> QuerySet:
-    return _with_progress(plant.studies.defer("history", "revision__source"))
+    return _with_progress(plant.studies.defer("history"))
 
 
 def _with_progress(studies: QuerySet) -> QuerySet:

@@ -69,7 +69,7 @@ def test_a_sweep_of_two_axes_has_every_point_and_a_page(api, pages, solve):
 
 def test_only_a_few_parts_are_queued_at_once_and_cancelling_stops_the_rest(api, solve):
     solve()
-    study = f"/api/v1/studies/{start(api, 'sweep', axes=[AXIS | {'points': 201}]).json()['id']}/"
+    study = f"/api/v1/studies/{start(api, 'sweep', axes=[AXIS | {'points': 251}]).json()['id']}/"
     execute(queued()[0])
     assert (len(queued()), api.get(study).json()["progress"]) == (AT_ONCE, 0.1)
     assert [api.post(f"{study}cancel/").status_code for _ in range(2)] == [204, 409]
