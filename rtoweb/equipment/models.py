@@ -6,6 +6,7 @@ from django.db import models
 from modelsvc.monitoring.placement import InstrumentAdvice
 from rtoweb.equipment.results import Health
 from rtoweb.jobs.models import Job
+from rtoweb.plants.keys import Keyed
 from rtoweb.plants.models import Plant
 from rtoweb.runs.models import Estimate
 from rtoweb.worklist.models import Review
@@ -20,8 +21,10 @@ class HealthReview(Review):
         return Health.model_validate(self.data)
 
 
-class Cleaning(models.Model):
+class Cleaning(Keyed):
     """The equipment behind a parameter was cleaned or renewed, so its trend starts afresh."""
+
+    KEY = ("plant__slug", "parameter", "time", "note")
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="cleanings")
     parameter = models.TextField()

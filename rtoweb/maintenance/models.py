@@ -4,14 +4,17 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from rtoweb.plants.keys import Keyed
 from rtoweb.plants.models import Tag
 
 
-class Adjustment(models.Model):
+class Adjustment(Keyed):
     """What was done to an instrument. It holds for readings from `start` up to, but not at, `end`.
 
     It may be ended or withdrawn later, so an estimate keeps its own note of each one that it used.
     """
+
+    KEY = ("tag__plant__slug", "tag__name", "kind", "start", "created_at")
 
     class Kind(models.TextChoices):
         RECALIBRATION = "recalibration", "Recalibrated or repaired"  # the period is that of the work

@@ -13,6 +13,7 @@ from modelsvc.signals.options import Question
 from rtoweb.common.records import Immutable
 from rtoweb.jobs.models import Job
 from rtoweb.measurements.choices import Choices, says_simulated, spelled
+from rtoweb.plants.keys import Keyed
 from rtoweb.plants.models import Plant, Revision, Tag
 
 
@@ -20,8 +21,10 @@ def as_json(records: Iterable[Record]) -> list[dict[str, Any]]:
     return [each.model_dump(mode="json") for each in records]
 
 
-class ReadingDay(models.Model):
+class ReadingDay(Keyed):
     """One tag's raw readings of one UTC day, packed into `data`, and timed from `first` to `last`."""
+
+    KEY = ("tag__plant__slug", "tag__name", "day", "unit", "simulated")
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="reading_days", db_index=False)
     tag = models.ForeignKey(Tag, models.CASCADE, related_name="+", db_index=False)
@@ -41,8 +44,10 @@ class ReadingDay(models.Model):
         return f"{self.tag} on {self.day}"
 
 
-class Import(Immutable):
+class Import(Keyed, Immutable):
     """Where measurement sets came from. `revision` says what their tags and units meant at the time."""
+
+    KEY = ("revision__plant__slug", "filename", "created_at")
 
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="+")
     filename = models.CharField(max_length=255)
@@ -54,11 +59,13 @@ class Import(Immutable):
         return self.filename
 
 
-class MeasurementSet(Immutable):
+class MeasurementSet(Keyed, Immutable):
     """The readings at `time`, or their means over the `window` that starts then, by tag and in the tag's unit.
 
     A missing reading has no entry. `rank` and `delivered_at` only decide which of overlapping sets counts.
     """
+
+    KEY = ("plant__slug", "digest")
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="measurement_sets")
     source = models.ForeignKey(Import, models.CASCADE, related_name="sets")
@@ -84,8 +91,10 @@ class MeasurementSet(Immutable):
         return spelled(self.window) if self.window else ""
 
 
-class Source(models.Model):
+class Source(Keyed):
     """A historian, a laboratory or another sender of files, and the choices with which its last file was imported."""
+
+    KEY = ("plant__slug", "name")
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="sources")
     name = models.CharField(max_length=100)

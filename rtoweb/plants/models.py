@@ -1,17 +1,22 @@
 from functools import cached_property
 
 from django.conf import settings
-from django.db import models
+from django.db import IntegrityError, models
+from django.db.models.signals import pre_save
+from django.dispatch import receiver
 
 from modelsvc.plant.model import Plant as PlantModel
 from rtoweb.common.records import Immutable
 from rtoweb.plants.compiled import compile_source
+from rtoweb.plants.keys import Keyed
 
 NOTE_LENGTH = 200
 
 
-class Plant(models.Model):
+class Plant(Keyed):
     """`name` and `timezone` follow the newest revision."""
+
+    KEY = ("slug",)
 
     slug = models.SlugField(max_length=60, unique=True)
     name = models.CharField(max_length=200)
@@ -33,8 +38,10 @@ class Plant(models.Model):
         self.__dict__.pop("revision", None)
 
 
-class Revision(Immutable):
+class Revision(Keyed, Immutable):
     """One version of the plant file."""
+
+    KEY = ("plant__slug", "number")
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="revisions")
     number = models.PositiveIntegerField()
@@ -55,8 +62,10 @@ class Revision(Immutable):
         return compile_source(self.source)
 
 
-class Tag(models.Model):
+class Tag(Keyed):
     """An instrument's identity across revisions, which its history hangs on. Its settings are in the plant file."""
+
+    KEY = ("plant__slug", "name")
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="tags")
     name = models.TextField()
@@ -66,3 +75,10 @@ class Tag(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+@receiver(pre_save, sender=Revision)
+def keep_text(instance: Revision, raw: bool, **_: object) -> None:
+    """`loaddata` goes round `save`, and must not change the model under a plant's results."""
+    if raw and Revision.objects.filter(pk=instance.pk).exclude(source=instance.source).exists():
+        raise IntegrityError(f"{instance.plant.slug} has another {instance} already, and a revision never changes.")

@@ -1,0 +1,14 @@
+"""Write the example fixtures and this release's database dump again: python -m tests.rtoweb.snapshots [NAME]."""
+
+import importlib
+import os
+import sys
+
+import django
+from django.core.management import call_command
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "rtoweb.testing.settings"
+django.setup()
+call_command("migrate", verbosity=0)
+for name in sys.argv[1:] or ("examples", "database"):
+    importlib.import_module(f"tests.rtoweb.snapshots.{name}").write()
