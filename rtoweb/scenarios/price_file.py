@@ -41,7 +41,7 @@ def read_price_sets(model: PlantModel, content: bytes, name: str, options: ReadO
     if across > max(down):
         lines, way = list(enumerate(map(list, zip(*grid, strict=True)), 1)), "Column"
     side = max(range(len(lines[0][1])), key=lambda k: sum(bool(variable(cells[k])) for _, cells in lines))
-    lines = [(at, cells[side:]) for at, cells in lines if any(cells[side:])]
+    lines = [(at, [cells[side], *cells[:side], *cells[side + 1 :]]) for at, cells in lines if any(cells)]
     # The heading stands above the first line that has a variable, or another name with a number under a heading.
     top = next(k for k, (_, cells) in enumerate(lines) if variable(cells[0])) - 1
     while top > 0 and _has_prices(lines[top][1]) and any(lines[top - 1][1][1:]):
@@ -70,7 +70,9 @@ def _has_prices(cells: Sequence[str]) -> bool:
 def _set_columns(heading: Sequence[str], body: list[Line], name: str) -> dict[str, int]:
     columns: dict[str, int] = {}
     for k, title in enumerate(heading):
-        if not k or title.casefold() in {*_REMARKS, "unit", "units"} or not any(cells[k] for _, cells in body):
+        filled = [cells[k] for _, cells in body if cells[k]]
+        is_words = len(filled) != 1 and not re.search(r"\d", "".join(filled))
+        if not k or is_words or title.casefold() in {*_REMARKS, "unit", "units"}:
             continue
         if not title or title in columns:
             problem = f"two price sets named {shown(title)}" if title else "prices without a heading"

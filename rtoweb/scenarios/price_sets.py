@@ -56,7 +56,7 @@ def plan_prices(user: User, plant: Plant, content: bytes, filename: str, base: s
     template = services.find_scenario(plant, base) if base else None
     sets = []
     for name, prices in read_price_sets(model, content, filename, options).items():
-        scenario = existing.get(name)
+        scenario = existing.get(name) or {key.casefold(): each for key, each in existing.items()}.get(name.casefold())
         origin = scenario or template
         if origin and not origin.spec.prices:
             raise refusal("no-prices", f"{origin} has a formula for its objective, and takes no prices.")
@@ -69,7 +69,9 @@ def plan_prices(user: User, plant: Plant, content: bytes, filename: str, base: s
         spec = validated(ScenarioSpec, values | {"prices": old | prices})
         version = scenario.version if scenario else None
         sets.append(
-            PriceSet(name=name if scenario else checked_name(name), version=version, values=spec, prices=changes)
+            PriceSet(
+                name=scenario.name if scenario else checked_name(name), version=version, values=spec, prices=changes
+            )
         )
     return PricePlan(sets=tuple(sets))
 

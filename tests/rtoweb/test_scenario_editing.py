@@ -117,6 +117,7 @@ def test_a_scenario_that_a_revision_has_broken_is_marked(pages, engineer, plant)
     [
         "variable,unit,summer,May\ntops,$/t,101.5,90\nfeed,$/t,,-55\n",
         "\ufeffPrices for 2026\r\n\r\nVariable;Description;summer;May\r\nTOPS;Light;101,5;90\r\nfeed;;;(55)\r\n",
+        "Summer,kind,variable,May\n101.5,product,tops,90\n,cost,feed,-55\n",
         "set,tops,feed\nsummer,101.5,\nMay,90,-55\n",
     ],
 )
