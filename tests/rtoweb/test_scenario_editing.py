@@ -175,6 +175,12 @@ def test_a_run_shows_its_risk_and_backs_off_at_the_price_that_it_offered(pages, 
     assert (careful.limits["tops"].chance, careful.back_off_cost) == pytest.approx((0.05, 23.4), rel=0.01)
 
 
+def test_a_one_sided_marginal_value_is_said_to_be_so(pages, engineer, plant, solve):
+    create_scenario(engineer, plant, "twice", Scenario(prices={"feed": 1}, constraints={"pump": "2*feed <= 240"}))
+    solve("twice")
+    assert "Easing feed alone earns nothing. That is one-sided" in text_of(pages.get("/plants/column/economics/"))
+
+
 def test_the_planner_s_choice_of_scenarios_is_kept(pages, plant, solve):
     solve("summer"), solve("better trays")
     pages.get(f"/plants/column/economics/?show={plant.scenarios.get(name='better trays').pk}")
