@@ -1,4 +1,4 @@
-"""The walk of docs/your-plant.md in a real browser, with the sample files that it names."""
+"""The walk of docs/engineer.md in a real browser, with the sample files that it names."""
 
 from pathlib import Path
 
