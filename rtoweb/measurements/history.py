@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 import pandas as pd
+from django.db.models import Max, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from modelsvc.findings import Finding, InputError
 from modelsvc.signals.averaging import DAY, MICROSECOND
@@ -29,6 +31,13 @@ def counted_ids(
     sets = plant.measurement_sets.filter(time__isnull=False)
     sets = sets.filter(time__gte=start) if start else sets
     sets = sets.filter(time__lt=end) if end else sets
+    rows = list(sets.order_by("time").values_list("id", Cast("time", TextField())))  # as text, to be parsed at once
+    gaps = pd.to_datetime([time for _, time in rows], utc=True, format="ISO8601").diff()
+    overlap = (gaps < (sets.aggregate(longest=Max("window"))["longest"] or MICROSECOND)).any()
+    return (_winners(sets) if overlap else [pk for pk, _ in rows])[-limit if limit else 0 :]
+
+
+def _winners(sets: QuerySet) -> list[int]:
     starts: list[datetime] = []
     kept: list[tuple[datetime, int]] = []
     for pk, time, window in sets.order_by("-rank", "-delivered_at", "time").values_list("id", "time", "window"):
@@ -38,7 +47,7 @@ def counted_ids(
         if not (at and kept[at - 1][0] > time) and not (at < len(starts) and starts[at] < until):
             starts.insert(at, time)
             kept.insert(at, (until, pk))
-    return [pk for _, pk in kept[-limit if limit else 0 :]]
+    return [pk for _, pk in kept]
 
 
 def series(

@@ -80,7 +80,10 @@ class MeasurementSet(Keyed, Immutable):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["plant", "time"])]
+        # Covers what is asked about a long period, so that the wide rows are not read.
+        indexes = [
+            models.Index(fields=["plant", "time", "window", "rank", "delivered_at", "simulated"], name="sets_over_time")
+        ]
         constraints = [models.UniqueConstraint(fields=["plant", "digest"], name="no_set_twice")]
 
     def __str__(self) -> str:

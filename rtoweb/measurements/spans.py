@@ -21,8 +21,9 @@ def checked_span(start: datetime, end: datetime) -> None:
 
 
 def readings_span(plant: Plant) -> Span | None:
-    days = plant.reading_days.aggregate(first=Min("day"), last=Max("day"))
-    return _span(**plant.reading_days.filter(day__in=days.values()).aggregate(a=Min("first"), b=Max("last")))
+    days = plant.reading_days.order_by("day").values_list("day", flat=True)
+    ends = plant.reading_days.filter(day__in=[days.first(), days.last()])
+    return _span(**ends.aggregate(a=Min("first"), b=Max("last")))
 
 
 def sets_span(plant: Plant) -> Span | None:

@@ -114,7 +114,10 @@ class Window(models.Model):
 
     class Meta:
         ordering = ["time"]
-        indexes = [models.Index(fields=["period", "lane", "status", "time"])]
+        indexes = [
+            models.Index(fields=["period", "lane", "status", "time"]),
+            models.Index(fields=["period", "time", "status"], name="windows_in_order"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.measurement_set} in {self.period}"

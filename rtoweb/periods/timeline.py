@@ -1,8 +1,14 @@
 """A period's windows as strips along time: how far the work is, and when each instrument was flagged."""
 
-from collections import defaultdict
+import json
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
+
+import pandas as pd
+from django.db.models import TextField
+from django.db.models.functions import Cast
 
 from rtoweb.periods.models import Period, Window
 
@@ -34,24 +40,28 @@ class Timeline:
 
 
 def timeline_of(period: Period) -> Timeline | None:
-    rows = list(period.windows.values_list("time", "status", "suspects", "passed"))
+    # Read as text, since a year has thousands of rows, and few of their times or lists need parsing.
+    as_text = (Cast(name, TextField()) for name in ("suspects", "passed", "time"))
+    rows = list(period.windows.values_list("status", *as_text))
     if not rows:
         return None
     size = min(len(rows), MOST_CELLS)
     statuses: list[list[str]] = [[] for _ in range(size)]
-    flags = defaultdict(list)
-    for number, (time, status, suspects, passed) in enumerate(rows):
-        statuses[cell := number * size // len(rows)].append(status)
-        for tags in suspects or [[]] * (passed is False):
-            flags[tuple(tags)].append((cell, time))
+    flags, parse = defaultdict(list), cache(json.loads)
+    for number, (status, suspects, passed, _) in enumerate(rows):
+        statuses[number * size // len(rows)].append(status)
+        for tags in parse(suspects) or [[]] * (passed is not None and not parse(passed)):
+            flags[tuple(tags)].append(number)
+
+    def time(number: int) -> datetime:
+        return pd.to_datetime(rows[number][-1], utc=True, format="ISO8601").to_pydatetime()
 
     def suspect(tags: tuple[str, ...]) -> Suspect:
-        cells, times = zip(*flags[tags], strict=True)
-        shares = [100 * cells.count(at) // max(each.count(Window.Status.SOLVED), 1) for at, each in enumerate(statuses)]
-        return Suspect(tags, len(times), times[0], times[-1], shares)
+        numbers = flags[tags]
+        cells = Counter(number * size // len(rows) for number in numbers)
+        shares = [100 * cells[at] // max(each.count(Window.Status.SOLVED), 1) for at, each in enumerate(statuses)]
+        return Suspect(tags, len(numbers), time(numbers[0]), time(numbers[-1]), shares)
 
     ranked = sorted(flags, key=lambda tags: (not tags, -len(flags[tags])))
     shown = [next(status for status in TELLING if status in each) for each in statuses]
-    return Timeline(
-        shown, list(map(suspect, ranked[:MOST_SUSPECTS])), len(ranked[MOST_SUSPECTS:]), rows[0][0], rows[-1][0]
-    )
+    return Timeline(shown, list(map(suspect, ranked[:MOST_SUSPECTS])), len(ranked[MOST_SUSPECTS:]), time(0), time(-1))

@@ -18,7 +18,7 @@ class Estimate(Immutable):
     """
 
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="estimates")
-    measurement_set = models.ForeignKey(MeasurementSet, models.CASCADE, related_name="estimates")
+    measurement_set = models.ForeignKey(MeasurementSet, models.CASCADE, related_name="estimates", db_index=False)
     settings = models.JSONField()
     experiment = models.BooleanField(default=False)
     version = models.CharField(max_length=40)
@@ -27,6 +27,9 @@ class Estimate(Immutable):
     data = models.JSONField()
 
     class Meta:
+        indexes = [
+            models.Index(fields=["measurement_set", "solved", "experiment", "revision"], name="estimates_of_a_set")
+        ]
         constraints = [models.UniqueConstraint(fields=["inputs"], condition=models.Q(solved=True), name="solved_once")]
 
     def __str__(self) -> str:
@@ -40,7 +43,7 @@ class Estimate(Immutable):
 class TagEstimate(models.Model):
     """An estimate's figures for one tag, as a row that can be queried over time."""
 
-    estimate = models.ForeignKey(Estimate, models.CASCADE, related_name="tags")
+    estimate = models.ForeignKey(Estimate, models.CASCADE, related_name="tags", db_index=False)
     tag = models.ForeignKey(Tag, models.CASCADE, related_name="estimates", db_index=False)
     time = models.DateTimeField(null=True)
     measured = models.FloatField(null=True)
@@ -52,7 +55,10 @@ class TagEstimate(models.Model):
     flagged = models.BooleanField()
 
     class Meta:
-        indexes = [models.Index(fields=["tag", "time"])]
+        indexes = [
+            models.Index(fields=["tag", "time"]),
+            models.Index(fields=["estimate", "tag"], name="tags_of_an_estimate"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.tag} in {self.estimate}"

@@ -15,7 +15,7 @@ from rtoweb.runs.models import Estimate, TagEstimate
 
 SPANS = {7: "Week", 30: "Month", 365: "Year", 1826: "Five years"}  # days, back from the newest estimate
 USUAL_SPAN = 30
-MOST_POINTS = 750  # a month of hours
+MOST_POINTS = 360  # every second hour of a month
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,13 @@ def sample(plant: Plant, days: int, most: int) -> Sample:
     """From the sets that count, in the `days` up to the newest estimate."""
     when, dated = "measurement_set__time", dated_estimates(plant)
     start = (dated.order_by(when).values_list(when, flat=True).last() or timezone.now()) - timedelta(days=days)
-    found = dated.filter(measurement_set__time__gte=start).order_by(when, "id")
+    newest = dict(sorted(dated.filter(measurement_set__time__gte=start).values_list("measurement_set", "id")))
+    ids = thinned(pd.DataFrame({"id": [newest[each] for each in counted_ids(plant, start) if each in newest]}), most)
+    found = Estimate.objects.filter(pk__in=ids["id"].tolist()).order_by(when)
     rows = found.values_list("id", when, "revision", "measurement_set", "measurement_set__simulated")
     frame = pd.DataFrame(list(rows), columns=["id", "time", "revision", "set", "simulated"]).set_index("id")
-    frame = frame[frame["set"].isin(counted_ids(plant, start))].drop_duplicates("time", keep="last")
     frame = frame.assign(time=pd.to_datetime(frame["time"], utc=True))
-    return Sample(plant, thinned(frame, most)[["time", "revision", "set"]], bool(frame["simulated"].any()))
+    return Sample(plant, frame[["time", "revision", "set"]], bool(frame["simulated"].any()))
 
 
 def thinned(frame: pd.DataFrame, most: int) -> pd.DataFrame:

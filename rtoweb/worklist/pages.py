@@ -14,6 +14,7 @@ from rtoweb.worklist.services import findings_of
 
 _MOST_LISTED = 30
 _MAP_TAGS, _MAP_COLUMNS = 100, 42
+_MAP_SETS = 5 * _MAP_COLUMNS  # enough for a median in each cell
 
 
 def tag_context(plant: Plant, tag: Tag, days: int) -> dict[str, Any]:
@@ -50,7 +51,7 @@ def map_context(plant: Plant, days: int, page_number: str | None) -> dict[str, A
     tags = sorted(
         (tag for tag in plant.tags.all() if tag.name in model.tags), key=lambda tag: (tag.name not in faults, tag.name)
     )
-    page, chosen = Paginator(tags, _MAP_TAGS).get_page(page_number), history.sample(plant, days, history.MOST_POINTS)
+    page, chosen = Paginator(tags, _MAP_TAGS).get_page(page_number), history.sample(plant, days, _MAP_SETS)
     context = {
         "standing": standing,
         "page": page,

@@ -110,7 +110,11 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-id"],
-                "indexes": [models.Index(fields=["plant", "time"], name="measurement_plant_i_1a811e_idx")],
+                "indexes": [
+                    models.Index(
+                        fields=["plant", "time", "window", "rank", "delivered_at", "simulated"], name="sets_over_time"
+                    )
+                ],
                 "constraints": [models.UniqueConstraint(fields=("plant", "digest"), name="no_set_twice")],
             },
         ),

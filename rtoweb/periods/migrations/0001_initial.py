@@ -164,7 +164,8 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["time"],
                 "indexes": [
-                    models.Index(fields=["period", "lane", "status", "time"], name="periods_win_period__bb3e36_idx")
+                    models.Index(fields=["period", "lane", "status", "time"], name="periods_win_period__bb3e36_idx"),
+                    models.Index(fields=["period", "time", "status"], name="windows_in_order"),
                 ],
             },
         ),

@@ -25,6 +25,7 @@ class Migration(migrations.Migration):
                 (
                     "measurement_set",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="estimates",
                         to="measurements.measurementset",
@@ -127,7 +128,10 @@ class Migration(migrations.Migration):
                 (
                     "estimate",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="tags", to="runs.estimate"
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="tags",
+                        to="runs.estimate",
                     ),
                 ),
                 (
@@ -154,5 +158,14 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="tagestimate",
             index=models.Index(fields=["tag", "time"], name="runs_tagest_tag_id_628dea_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="tagestimate", index=models.Index(fields=["estimate", "tag"], name="tags_of_an_estimate")
+        ),
+        migrations.AddIndex(
+            model_name="estimate",
+            index=models.Index(
+                fields=["measurement_set", "solved", "experiment", "revision"], name="estimates_of_a_set"
+            ),
         ),
     ]

@@ -1,0 +1,48 @@
+"""Every page and list about a plant, found in the URL configuration so that a new one cannot be forgotten."""
+
+import re
+
+from django.apps import apps
+from django.urls import get_resolver
+
+PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>")
+RECORDS = {
+    "adjustment_id": "maintenance.Adjustment",
+    "advice_id": "equipment.Advice",
+    "analysis_id": "periods.Analysis",
+    "check_id": "modelling.Check",
+    "cycle_id": "cycle.Cycle",
+    "finding_id": "worklist.Finding",
+    "period_id": "periods.Period",
+    "run_id": "runs.Run",
+    "scenario_id": "scenarios.Scenario",
+    "set_id": "measurements.MeasurementSet",
+    "study_id": "studies.Study",
+    "tag_id": "plants.Tag",
+    "upload_id": "measurements.Upload",
+}
+ELSEWHERE = ("healthz", "metrics", "sign-", "api/v1/schema/", "api/v1/docs/")
+
+
+def routes(patterns=None, prefix=""):
+    for each in get_resolver().url_patterns if patterns is None else patterns:
+        route = prefix + str(each.pattern)
+        yield from routes(each.url_patterns, route) if hasattr(each, "url_patterns") else [route]
+
+
+def addresses(plant):
+    """By route, each at the newest record of its kind, in a database with one plant. Some take only a POST."""
+    values = {name: apps.get_model(label).objects.order_by("pk").last() for name, label in RECORDS.items()}
+    values = {name: record.pk for name, record in values.items() if record}
+    values |= {"slug": plant.slug, "number": plant.revision.number, "kind": "sweep"}
+    found = {
+        route: "/" + PARAMETER.sub(lambda match: str(values[match[1]]), route)
+        for route in routes()
+        if set(PARAMETER.findall(route)) <= set(values) and not route.startswith(ELSEWHERE) and "/adjust/" not in route
+    }
+    history = "api/v1/plants/<slug:slug>/tag-history/"
+    found[history] += f"?tag={plant.tags.latest('pk').name}"
+    for route in (history, "plants/<slug:slug>/instruments/<int:tag_id>/", "plants/<slug:slug>/instruments/over-time/"):
+        found[f"{route}?days=365"] = f"{found[route]}{'&' if route == history else '?'}days=365"
+    del found["plants/<slug:slug>/comparison/"]  # of runs that the user names
+    return found

@@ -1,0 +1,68 @@
+"""A short life of a small plant, which leaves a row in every table."""
+
+from datetime import UTC, datetime, timedelta
+
+from rtoweb.accounts.roles import Role
+from rtoweb.accounts.services import issue_token, set_user
+from rtoweb.cycle.services import save_policy, start_cycle
+from rtoweb.equipment.services import ask_advice, record_cleaning
+from rtoweb.maintenance.services import adjust
+from rtoweb.measurements.choices import Choices
+from rtoweb.measurements.services import import_readings, push_readings
+from rtoweb.measurements.uploads import receive
+from rtoweb.modelling.checks import start_check
+from rtoweb.periods.analyses import start_analysis
+from rtoweb.periods.services import start_period
+from rtoweb.plants.services import create_plant
+from rtoweb.setpoints.feedback import acknowledge
+from rtoweb.setpoints.services import newest_publication
+from rtoweb.studies.services import start_study
+from rtoweb.testing.jobs import work_off
+from rtoweb.testing.steps import solve
+from tests.rtoweb.support import COLUMN, HEADER
+
+START, HOUR, MINUTE = datetime(2025, 3, 1, tzinfo=UTC), timedelta(hours=1), timedelta(minutes=1)
+SETS = 10
+TAGS = HEADER.strip().split(",")[1:]
+
+
+def use_everything():
+    user = set_user("engineer", Role.ENGINEER)
+    issue_token(user, "Control system")
+    plant = create_plant(user, COLUMN.replace("sigma: 1}", "sigma: 1, steady_within: 8}", 1).encode())
+    start_check(user, plant)
+
+    history = HEADER + "".join(_line(START + hour * HOUR, _values(hour, 100, bias=15)) for hour in range(SETS))
+    receive(user, plant, history.encode(), "simulated.csv", Choices(), source_name="simulator", confirmed=True)
+    end = START + SETS * HOUR
+    start_period(user, plant, START, end)
+    start_analysis(user, plant, "model-check", START, end)
+    work_off()
+
+    ask_advice(user, plant, solve(plant, "summer", "ipopt").estimate, "bottoms")
+    axis = {"kind": "price", "name": "tops", "start": 60, "stop": 100, "points": 2}
+    start_study(user, plant, "sweep", {"scenario": "summer", "axes": [axis]})
+    adjust(user, plant.tags.get(name="FI-3"), "recalibration", start=end - MINUTE, end=end)
+    record_cleaning(user, plant, "split", START)
+    work_off()
+
+    steady = [(end + 5 * k * MINUTE, _values(k, 100)) for k in range(13)]
+    push_readings(user, plant, [(tag, t, v) for t, row in steady for tag, v in zip(TAGS, row, strict=True)], True)
+    save_policy(user, plant, {"scenario": "summer", "mode": "automatic", "simulation": True})
+    start_cycle(user, plant)
+    work_off()
+    move = newest_publication(plant)
+    assert move, plant.cycles.get().sentence
+    feed = move.setpoints["feed"]["value"]
+    acknowledge(user, plant, move.pk, {"feed": feed}, applied_at=end + 2 * HOUR)
+    import_readings(user, plant, (HEADER + _line(end + 3 * HOUR, _values(0, feed))).encode(), "simulated.csv")
+    solve(plant, "summer", "ipopt")
+
+
+def _values(step, feed, bias=0):
+    ripple = 0.3 * (-1) ** step  # or the readings would count as frozen
+    return [feed + ripple, feed - ripple, feed + bias + ripple, 0.6 * feed + ripple, 0.6 * feed - ripple, 350 + ripple]
+
+
+def _line(time, values):
+    return ",".join([time.isoformat(), *(f"{value:.2f}" for value in values)]) + "\n"
