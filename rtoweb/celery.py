@@ -1,11 +1,30 @@
 """The Celery application: `celery -A rtoweb.celery worker`."""
 
 import os
+from pathlib import Path
 
-from celery import Celery
+from celery import Celery, signals
+from kombu import Queue
+
+PROMPT, BULK = "prompt", "bulk"  # what someone waits for, and what may take long
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rtoweb.settings")
 
 app = Celery("rtoweb")
 app.config_from_object("django.conf:settings", namespace="CELERY")
+app.conf.task_queues = [Queue(name, routing_key=name) for name in (PROMPT, BULK)]
+app.conf.task_default_queue = PROMPT
 app.autodiscover_tasks()
+
+
+@signals.setup_logging.connect
+def keep_djangos_logging(**_: object) -> None:
+    """Celery configures logging only if nobody listens to this signal."""
+
+
+@signals.heartbeat_sent.connect
+@signals.after_task_publish.connect
+def show_life(**_: object) -> None:
+    """A container's health check looks at the age of this file."""
+    if path := os.environ.get("RTOWEB_ALIVE_FILE"):
+        Path(path).touch()

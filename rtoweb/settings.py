@@ -5,9 +5,8 @@ from importlib.resources import files
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-import dj_database_url
-
 from rtoweb import __version__, datadir
+from rtoweb.common import environment
 
 DATA_DIR = datadir.data_dir()
 FRONTEND = Path(str(files("frontend")))
@@ -23,10 +22,18 @@ ALLOWED_HOSTS = [
 if (_public := urlsplit(os.environ.get("RTOWEB_URL", ""))).hostname:
     ALLOWED_HOSTS.append(_public.hostname)
     CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+if _public.scheme == "https":  # production, behind a proxy that says how each request reached it
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _public.netloc
+    SECURE_REDIRECT_EXEMPT = [r"^(healthz|metrics)$"]
+    SECURE_HSTS_SECONDS = 30 * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 MAX_UPLOAD_BYTES = 250 * 2**20
 MAX_SETS_PER_IMPORT = 50_000
+RETAIN_DAYS = environment.count("RTOWEB_RETAIN_DAYS", 0, least=0)
+SILENCE_SECONDS = environment.count("RTOWEB_SILENCE_SECONDS", 45)
 SETPOINT_HOURS = 8
 SETPOINT_HOURS_RANGE = {"min_value": 0.01, "max_value": 168}
 
@@ -49,6 +56,7 @@ INSTALLED_APPS = [
     "rtoweb.setpoints",
     "rtoweb.cycle",
     "rtoweb.overview",
+    "rtoweb.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -99,17 +107,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [FRONTEND / "static", ("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True
 
-if _database_url := os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dict(dj_database_url.parse(_database_url, conn_max_age=60, conn_health_checks=True))}
-else:
-    DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "rtoweb.sqlite3"}}
-if DATABASES["default"]["ENGINE"] == "django.db.backends.sqlite3":
-    # Writers queue up at BEGIN, rather than fail halfway when two of them meet.
-    DATABASES["default"]["OPTIONS"] = {
-        "init_command": "PRAGMA journal_mode=WAL",
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
-    }
+DATABASES = {"default": environment.database(os.environ.get("DATABASE_URL", ""))}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
 USE_I18N = False
@@ -138,16 +136,19 @@ if CELERY_BROKER_URL == "filesystem://":
 else:
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "max_retries": 1}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_TASK_DEFAULT_QUEUE = "rtoweb"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True  # with the next line: a busy process holds no job that an idle one could take
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_BEAT_SCHEDULE = {"recover": {"task": "rtoweb.jobs.tasks.recover", "schedule": 15, "options": {"expires": 15}}}
-CELERY_BEAT_SCHEDULE |= {
-    app: {"task": f"rtoweb.{app}.tasks.follow_plants", "schedule": 600, "options": {"expires": 600}}
-    for app in ("worklist", "equipment")
+CELERY_BEAT_SCHEDULE = {
+    task: {"task": f"rtoweb.{task}", "schedule": seconds, "options": {"expires": seconds}}
+    for task, seconds in {
+        "jobs.tasks.recover": SILENCE_SECONDS / 3,
+        "cycle.tasks.start_due": 15,
+        "worklist.tasks.follow_plants": 600,
+        "equipment.tasks.follow_plants": 600,
+        "operations.tasks.tidy": 3600,
+    }.items()
 }
-CELERY_BEAT_SCHEDULE["cycle"] = {"task": "rtoweb.cycle.tasks.start_due", "schedule": 15, "options": {"expires": 15}}
 
 # The worklist's e-mail, which is off until there is someone to send it to.
 FINDINGS_TO = os.environ.get("RTOWEB_FINDINGS_TO", "").replace(",", " ").split()
@@ -188,10 +189,23 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        "json": {"()": "rtoweb.operations.logs.JsonFormatter"},
+    },
     # The health check's 503 is an answer, which a client polls for at every start.
-    "filters": {"faults": {"()": lambda: lambda record: getattr(record, "status_code", None) != 503}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["faults"]}},
+    "filters": {"faults": {"()": lambda: lambda record: record.getMessage() != "Service Unavailable: /healthz"}},
+    "handlers": {
+        "console": {
+            "class": "logging.StreamHandler",
+            "formatter": environment.choice("RTOWEB_LOG_FORMAT", "plain", "json"),
+            "filters": ["faults"],
+        }
+    },
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "rtoweb": {"level": environment.choice("RTOWEB_LOG_LEVEL", "warning", "info").upper()},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

@@ -19,4 +19,5 @@ api = [
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-reference"),
 ]
 
+handler500 = "rtoweb.operations.views.server_error"
 urlpatterns = [*(page for module in modules for page in module.pages), path("api/v1/", include(api))]

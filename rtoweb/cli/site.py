@@ -8,12 +8,15 @@ from functools import wraps
 
 from modelsvc.findings import InputError
 from rtoweb.accounts.roles import Role
+from rtoweb.server import PARTS
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser("serve", help="start the web server, with its broker and workers")
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other machines in (default: %(default)s)")
     parser.add_argument("--port", type=int, default=8000, help="0 picks a free one (default: %(default)s)")
+    parts = "start only these parts, which then meet through DATABASE_URL and REDIS_URL"
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help=parts)
     parser.set_defaults(run=serve)
 
     parser = commands.add_parser("adduser", help="add a user, or give one a new role, sign-in link or token")
@@ -41,7 +44,7 @@ def _without_traceback(command: Callable[[argparse.Namespace], int]) -> Callable
 def serve(args: argparse.Namespace) -> int:
     from rtoweb.server.serve import serve
 
-    return serve(args.host, args.port)
+    return serve(args.host, args.port, args.only)
 
 
 @_without_traceback

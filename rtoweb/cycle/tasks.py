@@ -3,7 +3,8 @@ from rtoweb.cycle import services
 from rtoweb.cycle.decision import decide
 from rtoweb.cycle.models import Cycle
 from rtoweb.cycle.recording import record
-from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.jobs.kinds import handles
+from rtoweb.jobs.runner import Attempt
 
 
 @app.task

@@ -3,12 +3,13 @@ from rtoweb.celery import app
 from rtoweb.equipment.health import DAYS, HEALTH, MOST_SETS, assess
 from rtoweb.equipment.models import Advice
 from rtoweb.equipment.services import ADVICE_JOB
-from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.jobs.kinds import handles
+from rtoweb.jobs.runner import Attempt
 from rtoweb.plants.models import Plant
 from rtoweb.worklist.history import sample
 
 
-@handles(HEALTH.job_kind)
+@handles(HEALTH.job_kind, bulk=True)
 def review_health(attempt: Attempt) -> None:
     review, scenario = HEALTH.begin(attempt)
     attempt.report("Fitting the trends", 0.05)

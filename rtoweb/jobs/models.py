@@ -28,6 +28,7 @@ class Job(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     heartbeat_at = models.DateTimeField(default=timezone.now)  # while queued: when the broker was last told
     finished_at = models.DateTimeField(null=True)
+    seconds = models.FloatField(null=True)  # of the attempt that ended it
 
     def __str__(self) -> str:
         return f"{self.kind} job {self.pk}"

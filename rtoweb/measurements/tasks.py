@@ -1,9 +1,10 @@
-from rtoweb.jobs.runner import Attempt, Superseded, handles
+from rtoweb.jobs.kinds import handles
+from rtoweb.jobs.runner import Attempt, Superseded
 from rtoweb.measurements.models import Upload
 from rtoweb.measurements.uploads import process
 
 
-@handles(Upload.JOB_KIND)
+@handles(Upload.JOB_KIND, bulk=True)
 def read(attempt: Attempt) -> None:
     try:
         upload_id = Upload.objects.values_list("id", flat=True).get(job_id=attempt.job_id)

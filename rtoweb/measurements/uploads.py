@@ -51,7 +51,6 @@ def find_upload(user: User, upload_id: int) -> Upload:
 def receive(user: User, plant: Plant, content: bytes, filename: str, choices: Choices, **fields: Any) -> Upload:
     """Previews the file, or with `confirmed` imports it. `fields` are those of Upload."""
     require(user, Action.RECONCILE, plant)
-    plant.uploads.filter(created_at__lt=timezone.now() - KEPT).exclude(job__status__in=Job.ACTIVE).only("id").delete()
     upload = plant.uploads.create(
         author=user,
         filename=filename,
@@ -61,6 +60,10 @@ def receive(user: User, plant: Plant, content: bytes, filename: str, choices: Ch
         **fields,
     )
     return _read(user, upload)
+
+
+def forget_stale(plant: Plant) -> None:
+    plant.uploads.filter(created_at__lt=timezone.now() - KEPT).exclude(job__status__in=Job.ACTIVE).only("id").delete()
 
 
 def read_again(user: User, upload: Upload, choices: Choices, source_name: str, confirmed: bool) -> Upload:

@@ -1,5 +1,6 @@
 import modelsvc
-from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.jobs.kinds import handles
+from rtoweb.jobs.runner import Attempt
 from rtoweb.modelling.models import Check
 from rtoweb.plants.compiled import parse
 

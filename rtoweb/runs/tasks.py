@@ -1,7 +1,8 @@
 from modelsvc import optimize
 from modelsvc.plant.schema import Scenario, Settings
 from rtoweb import __version__
-from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.jobs.kinds import handles
+from rtoweb.jobs.runner import Attempt
 from rtoweb.runs.estimates import estimate
 from rtoweb.runs.models import Run
 

@@ -1,0 +1,1 @@
+PARTS = ("web", "worker", "bulk-worker", "beat")

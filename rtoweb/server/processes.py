@@ -32,10 +32,7 @@ class Child:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._process.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(GRACE_SECONDS)
-        self._kill_group()
+        stop_together([self])
 
     def keep_alive(self) -> bool:
         """Restart the process if it has ended. False once it has ended too often."""
@@ -72,3 +69,15 @@ class Child:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
+
+
+def stop_together(children: Sequence[Child]) -> None:
+    """They share one period of grace."""
+    running = [child for child in children if child._process.returncode is None]
+    for child in running:
+        child._process.terminate()
+    deadline = time.monotonic() + GRACE_SECONDS
+    for child in running:
+        with suppress(subprocess.TimeoutExpired):
+            child._process.wait(max(deadline - time.monotonic(), 0))
+        child._kill_group()

@@ -1,10 +1,11 @@
-from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.jobs.kinds import handles
+from rtoweb.jobs.runner import Attempt
 from rtoweb.studies.kinds import KINDS
 from rtoweb.studies.models import Part
 from rtoweb.studies.services import advance
 
 
-@handles(Part.JOB_KIND)
+@handles(Part.JOB_KIND, bulk=True)
 def solve(attempt: Attempt) -> None:
     part = Part.objects.select_related("study").get(job_id=attempt.job_id)
     result = KINDS[part.study.kind].solve(part.study, part.inputs, lambda done: attempt.report("Solving", done))

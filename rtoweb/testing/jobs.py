@@ -1,11 +1,8 @@
-from django.utils.module_loading import autodiscover_modules
-
 from rtoweb.jobs.models import Job
 from rtoweb.jobs.runner import execute
 
 
 def work_off() -> None:
     """Do in this process what a worker would, until no job waits."""
-    autodiscover_modules("tasks")
     while job := Job.objects.filter(status=Job.Status.QUEUED).order_by("id").first():
         execute(job.pk)

@@ -1,12 +1,13 @@
 from rtoweb.celery import app
-from rtoweb.jobs.runner import Attempt, handles
+from rtoweb.jobs.kinds import handles
+from rtoweb.jobs.runner import Attempt
 from rtoweb.plants.models import Plant
 from rtoweb.worklist.diagnosing import DIAGNOSIS, examine
 from rtoweb.worklist.mail import send_due
 from rtoweb.worklist.tracking import update_findings
 
 
-@handles(DIAGNOSIS.job_kind)
+@handles(DIAGNOSIS.job_kind, bulk=True)
 def diagnose(attempt: Attempt) -> None:
     review, scenario = DIAGNOSIS.begin(attempt)
     plant = review.plant

@@ -2,7 +2,6 @@
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-import rtoweb.runs.tasks  # noqa: F401  (a worker finds it by itself)
 from rtoweb.jobs.runner import execute
 from rtoweb.runs.models import Run
 

@@ -2,14 +2,20 @@ import threading
 from unittest.mock import Mock
 
 import pytest
-from django.db import transaction
+from django.db import InterfaceError, transaction
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from rtoweb.celery import app
 from rtoweb.jobs import runner, services
+from rtoweb.jobs.kinds import Kind, kinds
 from rtoweb.jobs.models import Job
 from rtoweb.plants.models import Plant
+
+
+@pytest.fixture(autouse=True)
+def trial(monkeypatch):
+    monkeypatch.setitem(kinds(), "trial", Kind(store))
 
 
 @pytest.fixture
@@ -28,7 +34,7 @@ def execute(job, monkeypatch):
     """Runs the job with the given work, and returns its row."""
 
     def execute(work):
-        monkeypatch.setitem(runner.HANDLERS, "trial", work)
+        monkeypatch.setitem(kinds(), "trial", Kind(work))
         runner.execute(job.pk)
         return Job.objects.get()
 
@@ -71,6 +77,10 @@ def test_a_crash_is_recorded_and_stores_nothing(execute):
 
     job = execute(work)
     assert (job.status, job.error, Plant.objects.get().name) == ("crashed", "RuntimeError: out of disk", "Column")
+
+
+def test_a_job_that_loses_the_database_is_left_to_be_queued_again(execute):
+    assert execute(Mock(side_effect=InterfaceError("connection closed"))).status == "running"
 
 
 def test_a_cancelled_job_does_not_start(job, execute):

@@ -1,7 +1,6 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-import rtoweb.modelling.tasks  # noqa: F401  (a worker finds it by itself)
 from rtoweb.jobs.models import Job
 from rtoweb.jobs.runner import execute
 from rtoweb.modelling.models import Check

@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import rtoweb.periods.tasks  # noqa: F401  (a worker finds it by itself)
 from modelsvc import parse_plant, simulate_history
 from rtoweb.jobs.models import Job
 from rtoweb.jobs.runner import execute

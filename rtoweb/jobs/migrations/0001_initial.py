@@ -40,6 +40,7 @@ class Migration(migrations.Migration):
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("heartbeat_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("finished_at", models.DateTimeField(null=True)),
+                ("seconds", models.FloatField(null=True)),
                 (
                     "created_by",
                     models.ForeignKey(

@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import sys
-import time
+from contextlib import ExitStack
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
@@ -14,24 +14,23 @@ import psutil
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
+from tests.services import PATIENCE_SECONDS, Redis, eventually, new_database
+
 COMMAND = [os.environ["RTOWEB_COMMAND"]] if "RTOWEB_COMMAND" in os.environ else [sys.executable, "-m", "rtoweb"]
-PATIENCE_SECONDS = 180
-
-
-def eventually(check):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not (answer := check()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.2)
-    return answer
 
 
 class Site:
-    def __init__(self, folder: Path, command=COMMAND):
-        self.folder, self.command = folder, command
-        self.environment = {**os.environ, "RTOWEB_DATA_DIR": str(folder / "data"), "RTOWEB_WORKERS": "1"}
-        self.environment.pop("DJANGO_SETTINGS_MODULE", None)
-        self.token = ""
+    """Where the tests run on PostgreSQL, it gets a database there and a Redis of its own."""
+
+    def __init__(self, folder: Path, command=COMMAND, **variables):
+        self.folder, self.command, self.token, self.redis = folder, command, "", None
+        outside = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL")
+        self.environment = {name: value for name, value in os.environ.items() if name not in outside}
+        self.environment |= {"RTOWEB_DATA_DIR": str(folder / "data"), "RTOWEB_WORKERS": "1"}
+        if server := os.environ.get("TESTS_POSTGRES"):
+            self.redis = Redis()
+            self.environment |= {"DATABASE_URL": new_database(server), "REDIS_URL": self.redis.url}
+        self.environment |= variables
 
     def run(self, *arguments):
         options = {"cwd": self.folder, "env": self.environment, "capture_output": True, "text": True}
@@ -41,18 +40,25 @@ class Site:
         return self.run("adduser", role, "--role", role, "--token").stdout.strip()
 
     def __enter__(self):
-        with (self.folder / "output.txt").open("w") as output:
-            options = {"cwd": self.folder, "env": self.environment, "stdout": output, "stderr": subprocess.STDOUT}
-            self.process = subprocess.Popen([*self.command, "serve", "--port", "0"], **options)
-        try:
-            self.url = eventually(self._announced_address)
-            eventually(lambda: self.request("/healthz")[0] == 200)
-        except BaseException:
-            self.__exit__()
-            raise
+        with ExitStack() as stack:
+            if self.redis:
+                stack.enter_context(self.redis)
+            stack.callback(self.stop)
+            self.start()
+            self._leave = stack.pop_all().close
         return self
 
     def __exit__(self, *_):
+        self._leave()
+
+    def start(self):
+        with (self.folder / "output.txt").open("w") as output:
+            options = {"cwd": self.folder, "env": self.environment, "stdout": output, "stderr": subprocess.STDOUT}
+            self.process = subprocess.Popen([*self.command, "serve", "--port", "0"], **options)
+        self.url = eventually(self._announced_address)
+        eventually(lambda: self.request("/healthz")[0] == 200)
+
+    def stop(self):
         self.process.terminate()
         self.process.wait(PATIENCE_SECONDS)
         print(self.output)  # pytest shows it if the test fails
@@ -72,9 +78,9 @@ class Site:
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
-    def request(self, path, body=None, file=None):
+    def request(self, path, body=None, file=None, token=None):
         """GET, or POST with a JSON body or a file. Returns the status, and the answer as JSON where it is that."""
-        headers, data = {"Authorization": f"Bearer {self.token}"} if self.token else {}, None
+        headers, data = {"Authorization": f"Bearer {token or self.token}"} if token or self.token else {}, None
         if file is not None:
             data = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("upload.csv", file)})
             headers["Content-Type"] = MULTIPART_CONTENT

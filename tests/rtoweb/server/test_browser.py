@@ -1,53 +1,12 @@
 """The main job in a real browser, against a real worker."""
 
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from modelsvc import example_data
-from tests.rtoweb.server.site import PATIENCE_SECONDS, Site
+from tests.services import PATIENCE_SECONDS
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 PHONE_PAGES = ["instruments", "uncertainty", "economics", "setpoints", "readings", "trends", "periods", "runs", "model"]
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = map(shutil.which, [os.environ.get("RTOWEB_BROWSER", "chromium"), "chromium-browser", "google-chrome"])
-    if not (path := next(filter(None, found), None)):
-        give_up = pytest.fail if os.environ.get("RTOWEB_REQUIRE_BROWSER") else pytest.skip
-        give_up("Chromium is not on PATH; install it, or name it in RTOWEB_BROWSER")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    with Site(tmp_path_factory.mktemp("site")) as site:
-        yield site
-
-
-@pytest.fixture(scope="module")
-def signed_in(browser, site):
-    context = browser.new_context()
-    context.new_page().goto(site.sign_in_link)
-    context.pages[0].close()
-    return context
-
-
-@pytest.fixture
-def page(signed_in, site):
-    """Fails the test on any script error, which a breach of the content security policy is too."""
-    page, errors = signed_in.new_page(), []
-    page.on("pageerror", lambda error: errors.append(error))
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.goto(site.url)
-    yield page
-    page.close()
-    assert not errors
 
 
 def wait_for_runs(page):
@@ -88,8 +47,7 @@ def test_data_set_12_goes_from_upload_to_setpoints_that_a_client_pulls(site, pag
     expect(page.locator("h1")).to_contain_text("Setpoints are current until")
     shown = page.get_by_role("row", name="feed_flow").locator("td").first.inner_text()
 
-    site.token = site.token_for("viewer")
-    pulled = site.request("/api/v1/plants/reformer/setpoints/")[1]
+    pulled = site.request("/api/v1/plants/reformer/setpoints/", token=site.token_for("viewer"))[1]
     assert (pulled["status"], len(pulled["setpoints"])) == ("current", 7)
     assert pulled["setpoints"]["feed_flow"] == {"value": pytest.approx(float(shown), abs=1e-3), "unit": "t/h"}
     assert site.finished_run(pulled["run"])["scenario_values"]["prices"]["reformate_flow"] == 110

@@ -5,16 +5,14 @@ import pytest
 import modelsvc
 from examples.client import Server
 from examples.simulator import SimulatedPlant, close_loop
-from tests.rtoweb.server.site import Site
 
 
-def test_the_reformer_walks_to_its_true_optimum_and_stays_there(tmp_path):
+def test_the_reformer_walks_to_its_true_optimum_and_stays_there(site):
     model = modelsvc.load_plant("reformer")
     # Believed, this analyser would have the plant make off-specification reformate at a handsome profit.
     plant = SimulatedPlant(model, truth={"R1.activity": 0.85, "E1.U": 520}, biases={"AI-52": 8}, seed=1)
     prices = [(0, "reformate_flow", 65), (1, "reformate_flow", 100)]
-    with Site(tmp_path) as site:
-        hours = list(close_loop(Server(site.url, site.token_for("engineer")), plant, "max-throughput", 9, prices))
+    hours = list(close_loop(Server(site.url, site.token), plant, "max-throughput", 9, prices))
     print(*(hour.cycle["sentence"] for hour in hours), sep="\n")
 
     assert hours[1].profit < 0.98 * hours[1].best_profit, "the optimum should be more than one move away"

@@ -4,20 +4,12 @@ import re
 
 import pytest
 
-from tests.rtoweb.server.site import Site
 from tests.rtoweb.support import COLUMN, ONE_BIASED
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    with Site(tmp_path_factory.mktemp("site")) as site:
-        site.token = site.token_for("engineer")
-        yield site
-
-
 def test_the_first_start_runs_the_examples_with_their_scenarios(site):
-    assert {plant["slug"] for plant in site.request("/api/v1/plants/")[1]} == {"mixer", "reformer"}
-    runs = [site.finished_run(run["id"]) for run in site.request("/api/v1/plants/reformer/runs/")[1]["results"]]
+    assert {plant["slug"] for plant in site.request("/api/v1/plants/")[1]} >= {"mixer", "reformer"}
+    runs = [site.finished_run(run["id"]) for run in site.request("/api/v1/plants/reformer/runs/")[1]["results"][-2:]]
     assert {run["scenario"]: run["status"] for run in runs} == {"max-throughput": "solved", "min-hydrogen": "solved"}
     flagged = {name for name, tag in runs[0]["reconciliation"]["tags"].items() if tag["flagged"]}
     assert flagged == {"TI-15", "TI-48", "TI-50"}

@@ -4,12 +4,10 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.rtoweb.server.test_browser import browser, page, signed_in, site  # noqa: F401
-
 SAMPLES = Path(__file__).parents[3] / "docs" / "samples"
 
 
-def make_plant(page, name):  # noqa: F811
+def make_plant(page, name):
     page.get_by_role("link", name="Add a plant").click()
     page.get_by_label("Name of the plant").fill(name)
     page.get_by_label("Time zone").select_option("Europe/Berlin")
@@ -17,7 +15,7 @@ def make_plant(page, name):  # noqa: F811
     page.get_by_role("button", name="Make the plant").click()
 
 
-def test_a_stream_list_and_a_european_export_lead_to_a_flagged_meter_on_the_flowsheet(page):  # noqa: F811
+def test_a_stream_list_and_a_european_export_lead_to_a_flagged_meter_on_the_flowsheet(page):
     make_plant(page, "Topping unit")
     # Twelve meters on eleven streams, which four balances leave seven degrees of freedom.
     expect(page.locator("#check li", has_text="Readings and priors to spare").locator("b")).to_have_text("5")
@@ -38,7 +36,7 @@ def test_a_stream_list_and_a_european_export_lead_to_a_flagged_meter_on_the_flow
     expect(page.locator("h1")).to_contain_text("FI-105")
 
 
-def test_the_editor_marks_a_faulty_line_while_typing_and_saves_once_it_is_mended(page):  # noqa: F811
+def test_the_editor_marks_a_faulty_line_while_typing_and_saves_once_it_is_mended(page):
     make_plant(page, "Edited unit")
     text = page.get_by_label("Plant file")
     sound = text.input_value()

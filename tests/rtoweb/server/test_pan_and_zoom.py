@@ -8,13 +8,12 @@ import modelsvc
 from modelsvc.drawing.layout import lay_out
 from modelsvc.drawing.survey import diagram_of
 from modelsvc.drawing.svg import Note, Notes, to_svg
-from tests.rtoweb.server.test_browser import browser  # noqa: F401
 
 STATIC = files("frontend") / "static" / "rtoweb"
 
 
 @pytest.fixture
-def phone(browser):  # noqa: F811
+def phone(browser):
     sheet = lay_out(diagram_of(modelsvc.load_plant("flash")))
     svg = to_svg(sheet, "Flash", Notes(lambda entry: Note(link=f"#{entry.tag}")))
     page = browser.new_page(viewport={"width": 390, "height": 700}, has_touch=True)

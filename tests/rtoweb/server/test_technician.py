@@ -2,11 +2,11 @@
 
 from playwright.sync_api import expect
 
-from tests.rtoweb.server.test_browser import browser, site, wait_for_runs  # noqa: F401  (fixtures)
+from tests.rtoweb.server.test_browser import wait_for_runs
 from tests.rtoweb.worklist.still import STILL, hours
 
 
-def test_a_finding_goes_from_new_to_confirmed_fixed_on_a_phone(browser, site):  # noqa: F811
+def test_a_finding_goes_from_new_to_confirmed_fixed_on_a_phone(browser, site):
     def deliver(frame):
         assert site.request("/api/v1/plants/still/imports/", file=frame.to_csv().encode())[0] == 201
 
@@ -16,7 +16,6 @@ def test_a_finding_goes_from_new_to_confirmed_fixed_on_a_phone(browser, site):  
         expect(page.locator("html")).to_have_js_property("scrollWidth", 390)
         target.tap()
 
-    site.token = site.token_for("engineer")
     assert site.request("/api/v1/plants/", file=STILL.encode())[0] == 201
     deliver(hours(0, 24, {"FI-4": 6}))
     page, errors = browser.new_page(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True), []

@@ -1,7 +1,5 @@
 import pytest
 
-import rtoweb.equipment.tasks
-import rtoweb.worklist.tasks  # noqa: F401  (a worker finds them by itself)
 from rtoweb.jobs.models import Job
 from rtoweb.jobs.runner import execute
 from rtoweb.measurements.services import import_readings

@@ -1,0 +1,112 @@
+"""A PostgreSQL and a Redis of the tests' own, on free ports. None that happens to be running is ever used."""
+
+import os
+import secrets
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import psycopg
+import pytest
+
+PATIENCE_SECONDS = 180
+
+
+def eventually(check, pause=0.1):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (answer := check()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(pause)
+    return answer
+
+
+def program(*names, folders=()):
+    """The first that is installed. Without one the test skips, or fails if TESTS_REQUIRE_PROGRAMS is set."""
+    path = os.pathsep.join([os.environ.get("PATH", ""), *map(str, folders)])
+    if found := next(filter(None, (shutil.which(name, path=path) for name in names)), None):
+        return found
+    give_up = pytest.fail if os.environ.get("TESTS_REQUIRE_PROGRAMS") else pytest.skip
+    return give_up(f"{names[0]} is not on PATH")
+
+
+def postgres_program(name):
+    return program(name, folders=sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def new_database(server_url):
+    name = f"site_{secrets.token_hex(4)}"
+    with psycopg.connect(server_url, autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name}")
+    return f"{server_url.rpartition('/')[0]}/{name}"
+
+
+class Service:
+    options = {}
+    stop_signal = signal.SIGTERM
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop(self.stop_signal)
+
+    def start(self):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        self.process = subprocess.Popen(self.command, **quiet, **self.options)
+        eventually(lambda: self.process.poll() is not None or self.answers())
+        assert self.process.poll() is None, f"{self.command} did not start"
+
+    def stop(self, how):
+        self.process.send_signal(how)
+        self.process.wait(PATIENCE_SECONDS)
+
+
+class Redis(Service):
+    def __init__(self):
+        self.port, self.password = free_port(), secrets.token_hex(8)
+        self.url = f"redis://:{self.password}@127.0.0.1:{self.port}/0"
+        self.command = [program("redis-server"), "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.command += ["--requirepass", self.password]
+
+    def answers(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+
+class Postgres(Service):
+    stop_signal = signal.SIGQUIT  # at once, as in a crash
+
+    def __init__(self):
+        initdb, self.port, password = postgres_program("initdb"), free_port(), secrets.token_hex(8)
+        self.folder = Path(tempfile.mkdtemp(prefix="rtoweb-postgres-"))
+        self.url = f"postgres://rtoweb:{password}@127.0.0.1:{self.port}/postgres"
+        self.options = {"cwd": self.folder}
+        (self.folder / "password").write_text(password)
+        if os.geteuid() == 0:  # which PostgreSQL refuses to run as
+            self.options["user"] = "nobody"
+            shutil.chown(self.folder, "nobody")
+        create = [initdb, "data", "--username=rtoweb", "--pwfile=password", "--auth=password", "--no-sync"]
+        subprocess.run([*create, "--encoding=UTF8", "--no-locale"], check=True, capture_output=True, **self.options)
+        self.command = [postgres_program("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", str(self.port)]
+        self.command += ["--unix_socket_directories=", "--fsync=off"]
+
+    def __exit__(self, *_):
+        super().__exit__()
+        shutil.rmtree(self.folder)
+
+    def answers(self):
+        try:
+            psycopg.connect(self.url).close()
+        except psycopg.OperationalError:
+            return False
+        return True
