@@ -2,13 +2,14 @@
 
 from datetime import timedelta
 
-from django.db.models import Max, Min
+from django.db.models import Exists, Max, Min, OuterRef
 
 from modelsvc.economics.results import Optimization
 from modelsvc.findings import listing
 from rtoweb.common.numbers import figure, quantity
 from rtoweb.cycle.checks import Check, passed, stopped
 from rtoweb.cycle.limits import sigma_at
+from rtoweb.measurements.models import MeasurementSet
 from rtoweb.plants.models import Revision
 from rtoweb.runs.models import Estimate, TagEstimate
 
@@ -18,16 +19,14 @@ MEMORY = timedelta(days=90)
 def covered_ranges(now: Estimate) -> dict[str, tuple[float, float]]:
     """The least and greatest reconciled value of each measured variable, in its unit.
 
-    Simulated readings vouch only for simulated ones.
+    Simulated readings vouch only for simulated ones. A set or an estimate that was replaced vouches for nothing.
     """
     model, stored = now.revision.model, now.measurement_set
-    rows = TagEstimate.objects.filter(
-        tag__plant_id=stored.plant_id,
-        time__range=(stored.time - MEMORY, stored.time),
-        measured__isnull=False,
-        reconciled__isnull=False,
-        estimate__measurement_set__simulated=stored.simulated,
-    )
+    sets = MeasurementSet.objects.filter(plant=stored.plant_id, simulated=stored.simulated)
+    later = sets.filter(time=OuterRef("time"), rank__gte=OuterRef("rank"), delivered_at__gt=OuterRef("delivered_at"))
+    sets = sets.filter(~Exists(later), time__range=(stored.time - MEMORY, stored.time))
+    estimates = Estimate.objects.filter(measurement_set__in=sets, current=True)
+    rows = TagEstimate.objects.filter(estimate__in=estimates, measured__isnull=False, reconciled__isnull=False)
     extremes = list(rows.values_list("estimate__revision", "tag__name").annotate(Min("reconciled"), Max("reconciled")))
     revisions = Revision.objects.in_bulk({row[0] for row in extremes})
     seen = {tag.variable: [now.result.variables[tag.variable].value] for tag in model.tags.values()}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from django.db.models import Count, Max
+from django.db.models import Count, Max, Sum
 
 from modelsvc import InputError, Measurements, Scenario, optimize, reconcile
 from modelsvc.monitoring.health import (
@@ -129,7 +129,8 @@ def _faulty_tags(plant: Plant) -> list[str]:
 
 def _evidence(plant: Plant) -> list[Any]:
     cleanings = plant.cleanings.aggregate(Max("id"), Count("id"))
-    return [dated_estimates(plant).aggregate(Max("id")), cleanings, _faulty_tags(plant)]
+    estimates = dated_estimates(plant).aggregate(ids=Sum("id"))  # changes too when an older one is current again
+    return [str(estimates["ids"]), cleanings, _faulty_tags(plant)]
 
 
 def _obstacle(plant: Plant) -> str:

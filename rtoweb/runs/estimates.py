@@ -29,7 +29,7 @@ def estimate(
     inputs = fingerprint(revision.pk, stored.pk, settings_data, solver, __version__, *map(str, adjustments))
     solved = revision.estimates.filter(solved=True)
     if known := solved.filter(inputs=inputs).first():
-        return known
+        return _made_current(known)
     last_good = previous or solved.filter(experiment=False).exclude(measurement_set=stored).order_by("id").last()
     result = reconcile(
         revision.model,
@@ -42,7 +42,7 @@ def estimate(
     with transaction.atomic():
         revision.plant.lock()
         if known := solved.filter(inputs=inputs).first():  # another worker was quicker
-            return known
+            return _made_current(known)
         new = Estimate.objects.create(
             revision=revision,
             measurement_set=stored,
@@ -55,7 +55,20 @@ def estimate(
         )
         if new.solved and not new.experiment:
             _store_rows(new)
-    return new
+        return _made_current(new)
+
+
+def _made_current(found: Estimate) -> Estimate:
+    """Once a correction is withdrawn, an older estimate is the right one again. An older revision's never is."""
+    if found.current or found.experiment:
+        return found
+    with transaction.atomic():
+        found.revision.plant.lock()
+        own = Estimate.objects.filter(measurement_set=found.measurement_set_id)
+        if not own.filter(current=True, revision__number__gt=found.revision.number).exists():
+            own.filter(current=True).update(current=False)
+            found.current = bool(own.filter(pk=found.pk).update(current=True))
+    return found
 
 
 def _store_rows(new: Estimate) -> None:

@@ -15,6 +15,7 @@ class Estimate(Immutable):
     """One reconciliation. Runs with the same inputs share it, so their scenarios start from the same "now".
 
     An experiment has other settings than its revision's own. It has no rows, and is never the plant's result.
+    Of a set's other estimates, the one that was last made or used again is `current`, and history takes that one.
     """
 
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="estimates")
@@ -23,14 +24,16 @@ class Estimate(Immutable):
     experiment = models.BooleanField(default=False)
     version = models.CharField(max_length=40)
     solved = models.BooleanField()
+    current = models.BooleanField(default=False)  # all that ever changes
     inputs = models.CharField(max_length=64)  # their fingerprint
     data = models.JSONField()
 
     class Meta:
-        indexes = [
-            models.Index(fields=["measurement_set", "solved", "experiment", "revision"], name="estimates_of_a_set")
+        indexes = [models.Index(fields=["measurement_set", "current", "solved", "revision"], name="estimates_of_a_set")]
+        constraints = [
+            models.UniqueConstraint(fields=["inputs"], condition=models.Q(solved=True), name="solved_once"),
+            models.UniqueConstraint(fields=["measurement_set"], condition=models.Q(current=True), name="one_current"),
         ]
-        constraints = [models.UniqueConstraint(fields=["inputs"], condition=models.Q(solved=True), name="solved_once")]
 
     def __str__(self) -> str:
         return f"estimate {self.pk}"

@@ -103,8 +103,9 @@ def _newest_set(plant: Plant) -> MeasurementSet | None:
 
     Readings without a time count as taken when they were run.
     """
-    own = Estimate.objects.filter(measurement_set=OuterRef("pk"), experiment=False)
-    newest = plant.measurement_sets.filter(Exists(own), time__isnull=False).order_by("-time", "-rank", "-id").first()
+    own = Estimate.objects.filter(measurement_set=OuterRef("pk"), current=True)
+    dated = plant.measurement_sets.filter(Exists(own), time__isnull=False)
+    newest = dated.order_by("-time", "-rank", "-delivered_at").first()
     run = plant.runs.filter(experiment=False).select_related("job", "measurement_set").first()
     if run and (newest is None or (run.measurement_set.time or run.job.created_at) >= newest.time):
         return run.measurement_set
@@ -112,14 +113,11 @@ def _newest_set(plant: Plant) -> MeasurementSet | None:
 
 
 def _current_estimate(measurement_set: MeasurementSet, answered: Run | None) -> Estimate | None:
-    """That of the last run, which its scenarios hang on, unless one made without a run has a newer basis."""
-    estimates = measurement_set.estimates.filter(experiment=False).order_by("revision_id", "id")
-    if answered is None:
-        return estimates.last()
-    later = estimates.filter(pk__gt=answered.estimate_id, revision_id__gte=answered.revision_id, runs=None).last()
-    if later is None or (answered.estimate.solved and _basis(later) == _basis(answered.estimate)):
-        return answered.estimate
-    return later
+    """That of the last run, which its scenarios hang on, unless the current one has another basis."""
+    current = measurement_set.estimates.filter(current=True).first()
+    if not (current and answered) or answered.estimate_id == current.pk:
+        return current
+    return answered.estimate if answered.estimate.solved and _basis(answered.estimate) == _basis(current) else current
 
 
 def _basis(estimate: Estimate) -> tuple[int, list[Finding]]:

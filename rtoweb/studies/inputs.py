@@ -26,13 +26,13 @@ def starting_estimate(plant: Plant, set_id: int | None) -> Estimate:
 
 
 def estimates_in(plant: Plant, period: OverPeriod) -> tuple[list[int], int, bool]:
-    """The newest estimate of each set, in order of time; how many sets have none; whether any is simulated."""
+    """The current estimate of each set, in order of time; how many sets have none; whether any is simulated."""
     checked_span(period.start, period.end)
     sets = counted_ids(plant, period.start, period.end)
-    usable = plant.revision.estimates.filter(solved=True, experiment=False).order_by("id")
+    usable = plant.revision.estimates.filter(solved=True, current=True)
     usable = usable.filter(measurement_set__time__gte=period.start, measurement_set__time__lt=period.end)
-    newest = {each: rest for each, *rest in usable.values_list("measurement_set", "id", "measurement_set__simulated")}
-    found = [newest[each] for each in sets if each in newest]
+    of_set = {each: rest for each, *rest in usable.values_list("measurement_set", "id", "measurement_set__simulated")}
+    found = [of_set[each] for each in sets if each in of_set]
     if len(found) < 2:
         message = f"Of the {len(sets):,} sets in this period, {len(found)} are reconciled with {plant.revision}."
         raise conflict("not-reconciled", message, "Reconcile the period under Readings, Periods, or choose another.")

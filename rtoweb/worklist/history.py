@@ -20,7 +20,7 @@ MOST_POINTS = 360  # every second hour of a month
 
 @dataclass(frozen=True)
 class Sample:
-    """The newest estimate of each of some evenly chosen times. `estimates` has `time`, `revision` and `set` by id."""
+    """The current estimate of each of some evenly chosen times. `estimates` has `time`, `revision` and `set` by id."""
 
     plant: Plant
     estimates: pd.DataFrame
@@ -48,15 +48,15 @@ class Sample:
 
 def dated_estimates(plant: Plant) -> QuerySet:
     found = Estimate.objects.filter(measurement_set__plant=plant, measurement_set__time__isnull=False)
-    return found.filter(solved=True, experiment=False)
+    return found.filter(solved=True, current=True)
 
 
 def sample(plant: Plant, days: int, most: int) -> Sample:
     """From the sets that count, in the `days` up to the newest estimate."""
     when, dated = "measurement_set__time", dated_estimates(plant)
     start = (dated.order_by(when).values_list(when, flat=True).last() or timezone.now()) - timedelta(days=days)
-    newest = dict(sorted(dated.filter(measurement_set__time__gte=start).values_list("measurement_set", "id")))
-    ids = thinned(pd.DataFrame({"id": [newest[each] for each in counted_ids(plant, start) if each in newest]}), most)
+    of_set = dict(dated.filter(measurement_set__time__gte=start).values_list("measurement_set", "id"))
+    ids = thinned(pd.DataFrame({"id": [of_set[each] for each in counted_ids(plant, start) if each in of_set]}), most)
     found = Estimate.objects.filter(pk__in=ids["id"].tolist()).order_by(when)
     rows = found.values_list("id", when, "revision", "measurement_set", "measurement_set__simulated")
     frame = pd.DataFrame(list(rows), columns=["id", "time", "revision", "set", "simulated"]).set_index("id")

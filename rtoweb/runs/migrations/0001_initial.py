@@ -20,6 +20,7 @@ class Migration(migrations.Migration):
                 ("experiment", models.BooleanField(default=False)),
                 ("version", models.CharField(max_length=40)),
                 ("solved", models.BooleanField()),
+                ("current", models.BooleanField(default=False)),
                 ("inputs", models.CharField(max_length=64)),
                 ("data", models.JSONField()),
                 (
@@ -151,6 +152,12 @@ class Migration(migrations.Migration):
                 condition=models.Q(("solved", True)), fields=("inputs",), name="solved_once"
             ),
         ),
+        migrations.AddConstraint(
+            model_name="estimate",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("current", True)), fields=("measurement_set",), name="one_current"
+            ),
+        ),
         migrations.AddIndex(
             model_name="parameterestimate",
             index=models.Index(fields=["plant", "name", "time"], name="runs_parame_plant_i_c8a1aa_idx"),
@@ -164,8 +171,6 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="estimate",
-            index=models.Index(
-                fields=["measurement_set", "solved", "experiment", "revision"], name="estimates_of_a_set"
-            ),
+            index=models.Index(fields=["measurement_set", "current", "solved", "revision"], name="estimates_of_a_set"),
         ),
     ]
