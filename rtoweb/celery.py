@@ -1,5 +1,6 @@
 """The Celery application: `celery -A rtoweb.celery worker`."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -20,6 +21,11 @@ app.autodiscover_tasks()
 @signals.setup_logging.connect
 def keep_djangos_logging(**_: object) -> None:
     """Celery configures logging only if nobody listens to this signal."""
+
+
+@signals.celeryd_init.connect
+def log_warnings(**_: object) -> None:
+    logging.captureWarnings(True)
 
 
 @signals.heartbeat_sent.connect

@@ -34,5 +34,5 @@ def _install(pins):
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", "--no-compile"]
     if subprocess.call([*pip, "--requirement", str(ROOT / pins), "--editable", str(ROOT)]):
         sys.exit("The installation failed; pip's messages above say why.")
-    # On every core, where pip would use one. Some packages hold files that do not compile, which is harmless.
-    subprocess.call([str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j", "0", str(VENV)])
+    if sys.dont_write_bytecode:  # otherwise Python compiles what it needs, once. Some files fail, which is harmless.
+        subprocess.call([str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j", "0", str(VENV)])

@@ -87,11 +87,11 @@ class Postgres(Service):
     stop_signal = signal.SIGQUIT  # at once, as in a crash
 
     def __init__(self):
-        initdb, self.port, password = postgres_program("initdb"), free_port(), secrets.token_hex(8)
+        initdb, self.port, self.password = postgres_program("initdb"), free_port(), secrets.token_hex(8)
         self.folder = Path(tempfile.mkdtemp(prefix="rtoweb-postgres-"))
-        self.url = f"postgres://rtoweb:{password}@127.0.0.1:{self.port}/postgres"
+        self.url = f"postgres://rtoweb:{self.password}@127.0.0.1:{self.port}/postgres"
         self.options = {"cwd": self.folder}
-        (self.folder / "password").write_text(password)
+        (self.folder / "password").write_text(self.password)
         if os.geteuid() == 0:  # which PostgreSQL refuses to run as
             self.options["user"] = "nobody"
             shutil.chown(self.folder, "nobody")

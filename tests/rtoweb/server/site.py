@@ -1,26 +1,43 @@
-"""A real `rtoweb serve`, outside the checkout. RTOWEB_COMMAND names another installation to test."""
+"""A real `rtoweb serve`, outside the checkout. TESTS_COMMAND names another installation to test."""
 
 import json
 import os
 import re
+import sqlite3
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
+import psycopg
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
 from tests.services import PATIENCE_SECONDS, Redis, eventually, new_database
 
-COMMAND = [os.environ["RTOWEB_COMMAND"]] if "RTOWEB_COMMAND" in os.environ else [sys.executable, "-m", "rtoweb"]
+COMMAND = [os.environ["TESTS_COMMAND"]] if "TESTS_COMMAND" in os.environ else [sys.executable, "-m", "rtoweb"]
+
+
+def launcher(prelude="pass"):
+    """A command whose first start solves no example."""
+    script = "import sys, modelsvc.examples; modelsvc.examples.STARTERS = (); from rtoweb.cli import main"
+    return [sys.executable, "-c", f"{script}; {prelude}; sys.exit(main())"]
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 class Site:
     """Where the tests run on PostgreSQL, it gets a database there and a Redis of its own."""
+
+    headers = {}
 
     def __init__(self, folder: Path, command=COMMAND, **variables):
         self.folder, self.command, self.token, self.redis = folder, command, "", None
@@ -80,7 +97,9 @@ class Site:
 
     def request(self, path, body=None, file=None, token=None):
         """GET, or POST with a JSON body or a file. Returns the status, and the answer as JSON where it is that."""
-        headers, data = {"Authorization": f"Bearer {token or self.token}"} if token or self.token else {}, None
+        headers, data = dict(self.headers), None
+        if token := token or self.token:
+            headers["Authorization"] = f"Bearer {token}"
         if file is not None:
             data = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("upload.csv", file)})
             headers["Content-Type"] = MULTIPART_CONTENT
@@ -92,6 +111,11 @@ class Site:
             answer = error
         with answer:
             return answer.status, json.load(answer) if "json" in answer.headers["Content-Type"] else answer.read()
+
+    def query(self, sql):
+        url = self.environment.get("DATABASE_URL")
+        with closing(psycopg.connect(url) if url else sqlite3.connect(self.folder / "data/rtoweb.sqlite3")) as database:
+            return database.execute(sql).fetchall()
 
     def finished_run(self, run_id):
         def finished():
