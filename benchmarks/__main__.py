@@ -4,7 +4,7 @@ import argparse
 import importlib
 import os
 
-NAMES = ("detection", "speed", "over_time", "sweeps", "structures", "biased_sensor", "load")
+NAMES = "detection acid_plant over_time speed reading importing sweeps structures biased_sensor load".split()  # noqa: SIM905
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

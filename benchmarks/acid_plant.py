@@ -1,6 +1,5 @@
 """The single-error study of Chen 1998, chapter V, D-1: one bias of 3 to 30 sigma on each of the acid plant's tags."""
 
-import argparse
 import json
 from dataclasses import asdict
 
@@ -77,17 +76,11 @@ def show(title: str, rows: pd.DataFrame, *keys: str) -> None:
     print(f"\n{title}\n{means.to_string(formatters=FIGURES, na_rep='-')}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="sets for each tag and size; the thesis has 3")
-    rows = study(parser.parse_args().repeats)
+def main(scale: float = 1.0) -> None:
+    rows = study(repeats=max(1, round(3 * scale)))  # the thesis has three sets for each tag and size
     intermediate = rows[rows["tags"] == "intermediate"]
     show("Intermediate streams. The thesis: 97.4% found, 96.7% removed", intermediate, "parameters", "method")
     methods = rows[rows["method"] != TOLD]  # a reading that is barely checked cannot be left out to any gain
     show("All 43 tags. The thesis finds about a quarter fewer", methods, "parameters", "method")
     by_size = intermediate.sort_values(["parameters", "method", "size"])
     show("Intermediate streams, by the size of the error in sigmas", by_size, "parameters", "method", "size")
-
-
-if __name__ == "__main__":
-    main()

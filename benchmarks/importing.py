@@ -1,6 +1,6 @@
 """Importing a synthetic month of one-minute data for 100 tags into SQLite, against pandas.read_csv.
 
-Run `python -m benchmarks.importing`. Times are the worker's CPU time.
+Times are the worker's CPU time.
 """
 
 import multiprocessing
@@ -47,7 +47,8 @@ def measure(folder: Path, case: str, average: str | None) -> str:
     return f"{seconds:.1f} s, {ratio:.1f} times read_csv, {peak:.0f} MB, {plant.measurement_sets.count():,} sets"
 
 
-if __name__ == "__main__":
+def main(scale: float = 1.0) -> None:
+    """Always at full size."""
     with (
         tempfile.TemporaryDirectory() as name,
         multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
