@@ -4,16 +4,14 @@ from modelsvc.check import PlantCheck, check
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.results import Optimization
 from modelsvc.estimation.history import Reconciliations
-from modelsvc.estimation.model_check import check_model
-from modelsvc.estimation.model_report import ModelCheck
 from modelsvc.estimation.reconcile import reconcile
 from modelsvc.estimation.results import Reconciliation, Simulation
 from modelsvc.estimation.simulate import simulate
-from modelsvc.estimation.synthetic import SimulatedReadings, simulate_readings
-from modelsvc.estimation.synthetic_history import SimulatedHistory, example_history, simulate_history
 from modelsvc.examples import example_data, example_names, example_source, example_story
 from modelsvc.findings import Finding, InputError
 from modelsvc.monitoring.diagnose import Diagnosis, diagnose
+from modelsvc.monitoring.model_check import check_model
+from modelsvc.monitoring.model_report import ModelCheck
 from modelsvc.plant.compile import parse_plant
 from modelsvc.plant.load import load_plant
 from modelsvc.plant.model import Plant
@@ -22,6 +20,8 @@ from modelsvc.plant.schema import Scenario, Settings
 from modelsvc.signals.load import read_measurements
 from modelsvc.signals.measurements import Measurements
 from modelsvc.signals.options import ReadOptions
+from modelsvc.synthetic.history import SimulatedHistory, example_history, simulate_history
+from modelsvc.synthetic.readings import SimulatedReadings, simulate_readings
 
 __all__ = [
     "Diagnosis",

@@ -1,6 +1,6 @@
 """What the engine has to tell its user, as objects that pages and commands can render."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from typing import Literal
 
@@ -49,6 +49,13 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     by_folded_name = {candidate.casefold(): candidate for candidate in known}
     close = get_close_matches(name.casefold()[:200], by_folded_name, n=1)
     return f"Did you mean {by_folded_name[close[0]]}?" if close else ""
+
+
+def require_names(names: Iterable[str], known: Collection[str], kind: str) -> None:
+    """Raises InputError at the first name that is not `known`. `kind` is what they are, such as "tag"."""
+    for name in names:
+        if name not in known:
+            raise refusal(f"unknown-{kind}", f"{name} is not a {kind}.", did_you_mean(name, known))
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from modelsvc.estimation.estimate import Unsolved
-from modelsvc.estimation.reconcile import point_of
 from modelsvc.estimation.results import Reconciliation
+from modelsvc.estimation.revisit import point_of
 from modelsvc.estimation.simulate import design_point, no_solution, solve_case
 from modelsvc.findings import Finding, listing
 from modelsvc.plant.model import Plant, Vector

@@ -8,18 +8,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from modelsvc.economics.case import Case, Limit
-from modelsvc.economics.current import Current, current_operation
+from modelsvc.economics.current import Current
 from modelsvc.economics.report import current_objective
 from modelsvc.economics.response import response
-from modelsvc.economics.results import Optimization
-from modelsvc.estimation.fit import Fitter, without
-from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import Reconciliation
-from modelsvc.estimation.simulate import DEADLINE
+from modelsvc.estimation.revisit import linearise
 from modelsvc.findings import Record
 from modelsvc.plant.model import Plant, Vector
-from modelsvc.plant.schema import Scenario
-from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.settle import undetermined
 
 _ROUNDING = 1e-7  # of a quantity's size
@@ -37,28 +32,12 @@ class Risk(Record):
     limits: dict[str, LimitRisk] = {}  # every limit: one that nearly binds can be broken too
 
 
-def assess(plant: Plant, scenario: Scenario, at: Reconciliation, optimum: Optimization) -> Risk:
-    """`optimum` is the scenario's, from `at`. The risk of one that did not solve is empty."""
-    if optimum.status != "solved":
-        return Risk()
-    current = current_operation(plant, scenario, at, Deadline(DEADLINE))
-    point = np.array([optimum.variables[name].value for name in plant.variables], dtype=float)
-    return Spread(plant, at, current).risk(Case(plant, scenario), current, point)
-
-
 class Spread:
     """The covariance of a reconciliation's estimates, which rest on the readings that were not set aside."""
 
     def __init__(self, plant: Plant, at: Reconciliation, current: Current) -> None:
         self._unobservable = np.isnan(current.values)
-        layout, point = plant.derived(Layout), np.where(self._unobservable, current.start, current.values)
-        tags = [at.tags[name] for name in layout.tags]
-        readings, sigmas = np.array([(tag.measured, tag.sigma) for tag in tags], dtype=float).reshape(-1, 2).T
-        aside = np.zeros(len(layout.names), dtype=bool)
-        aside[layout.is_tag] = [tag.flagged for tag in tags]
-        aside[layout.is_leak] = [name in at.leaks and at.leaks[name].flagged for name in layout.leaks]
-        targets = without(layout.targets(readings, sigmas), aside)
-        self._linear = Fitter(plant, targets, lambda: [point], Deadline(DEADLINE)).linearise(targets, point)
+        self._linear = linearise(plant, at, np.where(self._unobservable, current.start, current.values))
 
     def risk(self, case: Case, current: Current, point: Vector) -> Risk:
         """Of moving from `current` to the setpoints at `point`."""

@@ -16,8 +16,8 @@ from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.operate import operate
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.results import Optimization
-from modelsvc.estimation.reconcile import point_of
 from modelsvc.estimation.results import Reconciliation
+from modelsvc.estimation.revisit import point_of
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.findings import Finding, Record, listing
 from modelsvc.plant.model import Plant, Vector

@@ -14,6 +14,7 @@ from modelsvc.estimation.history import Figures, Reconciliations
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.report import known, report, report_failure
 from modelsvc.estimation.results import Reconciliation
+from modelsvc.estimation.revisit import point_of
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.findings import refusal
 from modelsvc.plant.model import Plant, Vector
@@ -61,12 +62,6 @@ def readings_and_sigmas(plant: Plant, data: Measurements) -> tuple[np.ndarray, n
         return readings, layout.sigmas(readings)
     given = data.sigmas.reindex(columns=layout.tags).to_numpy(dtype=float)
     return readings, np.where(given > 0, given, layout.sigmas(readings))
-
-
-def point_of(plant: Plant, reconciliation: Reconciliation) -> Vector:
-    """Its values in the plant's order, NaN where it has none."""
-    found = (reconciliation.variables.get(name) for name in plant.variables)
-    return np.array([None if each is None else each.value for each in found], dtype=float)
 
 
 def _with_method(settings: Settings, method: str | None) -> Settings:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from modelsvc.estimation.results import Simulation, VariableValue
-from modelsvc.findings import Finding, did_you_mean, listing, refusal
+from modelsvc.findings import Finding, listing, refusal, require_names
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.choice import confirm, require_known
 from modelsvc.solvers.deadline import Deadline, OutOfTime
@@ -21,9 +21,8 @@ def simulate(
 ) -> Simulation:
     """Solve the plant's design case, with `values` replacing or adding to its specifications."""
     require_known(solver)
+    require_names(values or {}, plant.variables, "variable")
     for name, value in (values or {}).items():
-        if name not in plant.variables:
-            raise refusal("unknown-variable", f"{name} is not a variable.", did_you_mean(name, plant.variables))
         if not plant.variables[name].min <= value <= plant.variables[name].max:
             raise refusal("out-of-bounds", f"{name} is given the value {value:g}, beyond its min or max.")
     clock = Deadline(deadline)

@@ -7,7 +7,7 @@ from modelsvc.economics.optimize import optimize
 from modelsvc.estimation.reconcile import reconcile
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE
-from modelsvc.findings import Record, did_you_mean, listing, refusal
+from modelsvc.findings import Record, listing, require_names
 from modelsvc.plant.model import Plant
 from modelsvc.plant.scenarios import find_scenario
 from modelsvc.plant.schema import Scenario
@@ -30,8 +30,7 @@ def cost_of_bias(plant: Plant, scenario: str | Scenario, at: Reconciliation, tag
 
     Both fits use the reconciled values as readings, so that the bias and not one set's noise makes the difference.
     """
-    if tag not in plant.tags:
-        raise refusal("unknown-tag", f"{tag} is not a tag.", did_you_mean(tag, plant.tags))
+    require_names([tag], plant.tags, "tag")
     case = Case(plant, find_scenario(plant, scenario) if isinstance(scenario, str) else scenario)
     clean = {
         name: each.reconciled

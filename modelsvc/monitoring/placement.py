@@ -5,13 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from modelsvc.estimation.fit import Fitter
 from modelsvc.estimation.observations import Layout
-from modelsvc.estimation.reconcile import point_of
 from modelsvc.estimation.results import Reconciliation
+from modelsvc.estimation.revisit import linearise, point_of
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.estimation.uncertainty import Uncertainty
-from modelsvc.findings import Record, did_you_mean, refusal
+from modelsvc.findings import Record, refusal, require_names
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.settle import settle
@@ -39,8 +38,7 @@ class InstrumentAdvice(Record):
 
 def instrument_advice(plant: Plant, at: Reconciliation, variable: str) -> InstrumentAdvice:
     """New meters are tried on the variables that have the unit of an existing one, with the median of those sigmas."""
-    if variable not in plant.variables:
-        raise refusal("unknown-variable", f"{variable} is not a variable.", did_you_mean(variable, plant.variables))
+    require_names([variable], plant.variables, "variable")
     if at.status != "solved":
         raise refusal("not-reconciled", "These readings could not be reconciled.", "Choose a set that solved.")
     analysis, j = _analysis(plant, at), plant.index[variable]
@@ -81,16 +79,11 @@ def instrument_advice(plant: Plant, at: Reconciliation, variable: str) -> Instru
 
 def _analysis(plant: Plant, at: Reconciliation) -> Uncertainty:
     """As the plant stands with its flagged instruments mended."""
-    layout, deadline, point = plant.derived(Layout), Deadline(DEADLINE), point_of(plant, at)
+    point = point_of(plant, at)
     if np.isnan(point).any():
         known = {name: value for name, value in zip(plant.variables, point, strict=True) if np.isfinite(value)}
-        point = settle(plant, {}, guess(plant, known), deadline).point
-    tags = [at.tags.get(name) for name in layout.tags]
-    readings, sigmas = (
-        np.array([(t.measured, t.sigma) if t else (None, None) for t in tags], dtype=float).reshape(-1, 2).T
-    )
-    targets = layout.targets(readings, sigmas)
-    return Uncertainty(layout, Fitter(plant, targets, lambda: [point], deadline).linearise(targets, point))
+        point = settle(plant, {}, guess(plant, known), Deadline(DEADLINE)).point
+    return Uncertainty(plant.derived(Layout), linearise(plant, at, point, mended=True))
 
 
 def _covariances(analysis: Uncertainty, columns: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from modelsvc.algebra.system import Number, Positive, Prior, Section
 from modelsvc.equipment import AnyEquipment
@@ -27,6 +27,13 @@ def parse_duration(text: str | timedelta) -> timedelta:
     if not 1 <= seconds <= 366 * 86400:
         raise ValueError(f'"{text}" is not between a second and a year')
     return timedelta(seconds=seconds)
+
+
+def known_zone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone such as Europe/Oslo or UTC') from None
 
 
 class Range(Section):
@@ -154,7 +161,7 @@ class PlantSpec(Section):
     format: int = FORMAT
     name: str = Field(min_length=1, max_length=200)
     description: str = ""
-    timezone: str = "UTC"
+    timezone: Annotated[str, AfterValidator(known_zone)] = "UTC"
     profit_unit: str = ""
     components: dict[str, Component] = {}
     kinetics: dict[str, Kinetics] = {}
@@ -178,12 +185,3 @@ class PlantSpec(Section):
         if version != FORMAT:
             raise ValueError(f"this release reads format {FORMAT}, not {version}")
         return version
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f'"{name}" is not a time zone such as Europe/Oslo or UTC') from None
-        return name

@@ -1,11 +1,11 @@
 """What a file cannot say about itself: the questions, and the user's answers."""
 
-from typing import Literal, Self
-from zoneinfo import ZoneInfo
+from typing import Literal
 
 from pydantic import ConfigDict, Field, field_validator
 
 from modelsvc.findings import Finding, InputError, Record
+from modelsvc.plant.schema import known_zone
 
 QualityConvention = Literal["opc-da", "opc-ua", "wonderware", "ip21", "phd", "ignition", "ignore"]
 
@@ -75,10 +75,7 @@ class ReadOptions(Record):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str | None) -> str | None:
-        try:
-            return ZoneInfo(name).key if name else None
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f'"{name}" is not a time zone such as Europe/Oslo or UTC') from None
+        return known_zone(name) if name else None
 
     @field_validator("encoding")
     @classmethod
@@ -88,8 +85,3 @@ class ReadOptions(Record):
         except (LookupError, ValueError):
             raise ValueError(f'"{name}" is not an encoding such as utf-8 or cp1252') from None
         return name or None
-
-    def answering(self, question: Question, value: str) -> Self:
-        """These options, with `question` answered by the value of one of its choices."""
-        answer = {**self.columns, value: question.subject} if question.option == "columns" else value
-        return self.model_validate({**self.model_dump(), question.option: answer})

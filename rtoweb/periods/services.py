@@ -7,12 +7,12 @@ from django.db import transaction
 from django.db.models import Count, Prefetch, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from modelsvc.estimation.story import parse_story
 from modelsvc.examples import example_story
 from modelsvc.findings import refusal
 from modelsvc.signals.averaging import time_of, window_length, windows
 from modelsvc.signals.sets import MIN_COVERAGE
 from modelsvc.signals.steady import key_tags
+from modelsvc.synthetic.story import parse_story
 from rtoweb.accounts.models import User
 from rtoweb.accounts.permissions import require
 from rtoweb.accounts.roles import Action

@@ -60,7 +60,7 @@ def test_a_reading_of_bad_quality_is_missing(read, convention, good, bad):
 
 def test_two_names_for_one_tag_are_asked_and_the_answer_is_followed(read):
     content = "North.FI-101,South.FI-101\n1,2\n"
-    options = ReadOptions().answering(question(read, content), "South.FI-101")
+    options = ReadOptions(columns={"South.FI-101": question(read, content).subject})
     assert read(content, **options.model_dump()).readings["FI-101"].tolist() == [2]
 
 

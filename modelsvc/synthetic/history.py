@@ -7,12 +7,12 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from modelsvc.estimation.story import Change, Episode, Story, Wander, parse_story
-from modelsvc.estimation.synthetic import SimulatedReadings, simulate_readings
 from modelsvc.examples import example_story
 from modelsvc.findings import did_you_mean, refusal
 from modelsvc.plant.load import load_plant
 from modelsvc.plant.model import Plant
+from modelsvc.synthetic.readings import SimulatedReadings, simulate_readings
+from modelsvc.synthetic.story import Change, Episode, Story, Wander, parse_story
 
 
 @dataclass(frozen=True, eq=False)

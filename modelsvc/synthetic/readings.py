@@ -8,7 +8,7 @@ import pandas as pd
 
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.simulate import DEADLINE, no_solution, solve_case
-from modelsvc.findings import InputError, did_you_mean, listing, refusal
+from modelsvc.findings import InputError, listing, refusal, require_names
 from modelsvc.plant.model import Plant
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.settle import settle, undetermined, worst_equations
@@ -72,9 +72,7 @@ def simulate_readings(
 
 def true_states(plant: Plant, cases: pd.DataFrame) -> np.ndarray:
     """The design case with each row's changes, each solved from the one before."""
-    for name in cases.columns:
-        if name not in plant.variables:
-            raise refusal("unknown-variable", f"{name} is not a variable.", did_you_mean(name, plant.variables))
+    require_names(cases.columns, plant.variables, "variable")
     states: list[np.ndarray] = []
     for row in cases.to_numpy(dtype=float).tolist():
         changes, deadline = dict(zip(cases.columns, row, strict=True)), Deadline(DEADLINE)
@@ -93,7 +91,5 @@ def true_states(plant: Plant, cases: pd.DataFrame) -> np.ndarray:
 
 
 def _positions(layout: Layout, tags: Sequence[str]) -> list[int]:
-    for name in tags:
-        if name not in layout.position:
-            raise refusal("unknown-tag", f"{name} is not a tag.", did_you_mean(name, layout.tags))
+    require_names(tags, layout.position, "tag")
     return [layout.position[name] for name in tags]

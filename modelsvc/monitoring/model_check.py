@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from modelsvc.estimation.estimate import NEWTON
-from modelsvc.estimation.gaps import find_departure
-from modelsvc.estimation.model_report import Gap, ModelCheck, OutputCheck, failures, gap_findings, summarize
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.reconcile import Data, reconcile
 from modelsvc.estimation.simulate import DEADLINE, design_point, no_solution, solve_case
-from modelsvc.findings import InputError, did_you_mean, listing, refusal
+from modelsvc.findings import InputError, listing, refusal, require_names
+from modelsvc.monitoring.gaps import find_departure
+from modelsvc.monitoring.model_report import Gap, ModelCheck, OutputCheck, failures, gap_findings, summarize
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.signals.load import read_measurements
 from modelsvc.solvers.deadline import Deadline, OutOfTime
@@ -99,9 +99,7 @@ def check_model(
 def _specified(plant: Plant, inputs: Sequence[str] | None, given: Mapping[str, float], seconds: float) -> list[str]:
     """The inputs, with the parameters that they leave open."""
     names = [*(plant.spec.design if inputs is None else inputs), *given]
-    for name in names:
-        if name not in plant.variables:
-            raise refusal("unknown-variable", f"{name} is not a variable.", did_you_mean(name, plant.variables))
+    require_names(names, plant.variables, "variable")
     if not plant.spec.design:
         raise refusal("no-design", "The plant has no design case, so it cannot be simulated.", "Add one under design.")
     try:

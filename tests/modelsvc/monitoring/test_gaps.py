@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from modelsvc.estimation.gaps import find_departure
+from modelsvc.monitoring.gaps import find_departure
 
 SETS = np.arange(300)
 

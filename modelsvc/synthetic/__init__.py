@@ -1,0 +1,1 @@
+"""Simulated readings and histories with known faults."""
