@@ -34,6 +34,11 @@ MAX_UPLOAD_BYTES = 250 * 2**20
 MAX_SETS_PER_IMPORT = 50_000
 RETAIN_DAYS = environment.count("RTOWEB_RETAIN_DAYS", 0, least=0)
 SILENCE_SECONDS = environment.count("RTOWEB_SILENCE_SECONDS", 45)
+RATE_LIMITS = {  # 0 switches one off
+    "sign-ins": environment.count("RTOWEB_SIGN_INS_PER_MINUTE", 5, least=0),
+    "solves": environment.count("RTOWEB_SOLVES_PER_MINUTE", 600, least=0),
+    "uploads": environment.count("RTOWEB_UPLOADS_PER_MINUTE", 300, least=0),
+}
 SETPOINT_HOURS = 8
 SETPOINT_HOURS_RANGE = {"min_value": 0.01, "max_value": 168}
 
@@ -41,6 +46,7 @@ INSTALLED_APPS = [
     "rtoweb.common",
     "rtoweb.accounts",
     "rtoweb.plants",
+    "rtoweb.audit",
     "rtoweb.jobs",
     "rtoweb.maintenance",
     "rtoweb.measurements",
@@ -78,6 +84,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "rtoweb.common.middleware.keep_request",
+    "rtoweb.audit.middleware.audit",
     "rtoweb.common.middleware.RefusalMiddleware",
 ]
 ROOT_URLCONF = "rtoweb.urls"

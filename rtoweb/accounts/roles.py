@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+MOST_TOKEN_DAYS = 3650
+
 
 class Role(StrEnum):
     VIEWER = "viewer"
@@ -19,11 +21,13 @@ class Action(StrEnum):
     STUDY = "edit and run scenarios"
     MODEL = "add or change plants"
     PUBLISH = "publish or withdraw setpoints"
+    STAFF = "give people roles"
+    ADMINISTER = "manage users"
 
 
 ALLOWED = {
     Role.VIEWER: {Action.VIEW},
     Role.TECHNICIAN: {Action.VIEW, Action.RECONCILE, Action.MAINTAIN},
     Role.PLANNER: {Action.VIEW, Action.RECONCILE, Action.STUDY},
-    Role.ENGINEER: set(Action),
+    Role.ENGINEER: set(Action) - {Action.ADMINISTER},
 }

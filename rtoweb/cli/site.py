@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from functools import wraps
 
-from modelsvc.findings import InputError
+from modelsvc.findings import InputError, refusal
 from rtoweb.accounts.roles import Role
 from rtoweb.server import PARTS
 
@@ -22,7 +22,10 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser("adduser", help="add a user, or give one a new role, sign-in link or token")
     parser.add_argument("name")
     parser.add_argument("--role", required=True, choices=[role.value for role in Role])
+    parser.add_argument("--plant", metavar="SLUG", help="give the role, and limit a token, to this plant alone")
     parser.add_argument("--token", action="store_true", help="print only a new API token")
+    parser.add_argument("--read-only", action="store_true", help="limit the token to reading")
+    parser.add_argument("--days", type=int, help="let the token expire after this many days")
     parser.set_defaults(run=adduser)
 
     commands.add_parser("manage", help="run one of Django's commands")
@@ -52,13 +55,26 @@ def adduser(args: argparse.Namespace) -> int:
     from rtoweb.server.database import open_database
 
     open_database()
-    from rtoweb.accounts import services
+    from django.db import transaction
 
-    user = services.set_user(args.name, Role(args.role))
-    if args.token:
-        print(services.issue_token(user, "From the command line"))
-    else:
-        print(f"{user} has the role {user.role}. This link signs in once:\n{services.sign_in_link(user)}")
+    from rtoweb.accounts import services
+    from rtoweb.plants.services import plant_named
+
+    if not args.token and (args.read_only or args.days is not None):
+        raise refusal("no-token", "--read-only and --days limit a token.", "Add --token.")
+    plant = None if args.plant is None else plant_named(args.plant)
+    with transaction.atomic():
+        user = services.set_user(args.name, Role(args.role), plant)
+        if not user.is_active:
+            raise refusal("inactive", f"{user} is deactivated.", "An administrator can activate the user again.")
+        if args.token:
+            answer = services.issue_token(user, "From the command line", plant, args.read_only, args.days)
+        else:
+            answer = f"{user} has the role {args.role} on {plant or 'every plant'}. This link signs in once:\n"
+            answer += services.sign_in_link(user)
+    if plant and user.role:
+        print(f"{user} also keeps the role {user.role} on every plant.", file=sys.stderr)
+    print(answer)
     return 0
 
 

@@ -10,7 +10,8 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from modelsvc.findings import Finding, InputError
-from rtoweb.common.errors import status_of
+from rtoweb.common.errors import TooOften, status_of
+from rtoweb.common.values import check_values
 
 
 def record_field(record: type[BaseModel], **options: Any) -> serializers.JSONField:
@@ -37,12 +38,15 @@ def errors(*statuses: int) -> dict[int, type[ErrorSerializer]]:
 
 
 def parsed(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+    check_values(data)
     form = serializer(data=data)
     form.is_valid(raise_exception=True)
     return form.validated_data
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, TooOften):
+        return Response({"detail": str(error)}, status=429, headers={"Retry-After": error.seconds})
     if isinstance(error, exceptions.ValidationError):
         error = InputError(*_findings(error.detail))
     if isinstance(error, InputError):

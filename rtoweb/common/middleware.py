@@ -1,13 +1,21 @@
 from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
-from modelsvc.findings import InputError
-from rtoweb.common.errors import status_of
+from modelsvc.findings import Finding, InputError
+from rtoweb.common.errors import TooOften, status_of
+from rtoweb.common.values import check_values
 
 View = Callable[[HttpRequest], HttpResponse]
+
+PAGE_METHODS = ("GET", "HEAD", "POST")
+
+# For the rate limits and the audit log, which hear of changes through signals. None in a worker or a command.
+current_request: ContextVar[HttpRequest | None] = ContextVar("current_request", default=None)
 
 # Plotly writes style elements as it draws. Scripts come only from our own files.
 POLICY = (
@@ -25,10 +33,39 @@ def content_security_policy(get_response: View) -> View:
     return add_policy
 
 
+def keep_request(get_response: View) -> View:
+    def keep(request: HttpRequest) -> HttpResponse:
+        kept = current_request.set(request)
+        try:
+            return get_response(request)
+        finally:
+            current_request.reset(kept)
+
+    return keep
+
+
 class RefusalMiddleware(MiddlewareMixin):
     """Shows a service's refusal as a page, where the view has no form of its own to show it in."""
+
+    def process_view(self, request: HttpRequest, view: View, *_: Any) -> HttpResponse | None:
+        """What no page takes. The API checks its own input, once it knows who asks."""
+        if hasattr(view, "cls"):
+            return None
+        if request.method not in PAGE_METHODS:
+            return HttpResponseNotAllowed(PAGE_METHODS)
+        try:
+            for sent in (request.GET, request.POST):
+                check_values(sent)
+        except InputError as error:
+            return self.process_exception(request, error)
+        return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, InputError):
             return render(request, "refused.html", {"findings": error.findings}, status=status_of(error))
+        if isinstance(error, TooOften):
+            findings = [Finding(code="too-often", message=str(error))]
+            response = render(request, "refused.html", {"findings": findings}, status=429)
+            response["Retry-After"] = error.seconds
+            return response
         return None

@@ -24,6 +24,7 @@ SECTIONS = {
     "Setpoints": {"setpoints": "Current", "cycle": "On-line cycle"},
     "Readings": {"readings": "Import", "trends": "Trends", "periods": "Periods", "sigmas": "Sigmas", "runs": "Runs"},
     "Model": {"model": "Plant file", "tags": "Tags", "plant-settings": "Method", "revisions": "Revisions"},
+    "Access": {"people": "People", "audit": "Audit log"},
 }
 # These show one measurement set, and keep to it from one to the next.
 _OF_ONE_SET = {"overview", "flowsheet", "instruments", "balances", "methods", "uncertainty", "placement", "economics"}

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.http import HttpRequest
 
 from modelsvc.findings import refusal
+from rtoweb.common import limits
 
 
 def uploaded(request: HttpRequest) -> tuple[bytes, str]:
@@ -12,4 +13,5 @@ def uploaded(request: HttpRequest) -> tuple[bytes, str]:
     if file.size > settings.MAX_UPLOAD_BYTES:
         message = f"{file.name} is larger than the limit of {settings.MAX_UPLOAD_BYTES / 2**20:g} MB."
         raise refusal("file-too-large", message, "Split it, or export a shorter period.")
+    limits.spend("uploads", request.user.pk)
     return file.read(), file.name

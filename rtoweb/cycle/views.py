@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from modelsvc.findings import InputError
@@ -18,6 +18,7 @@ from rtoweb.plants.services import find_plant
 from rtoweb.setpoints.forms import note_of
 
 
+@require_safe
 def cycle(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     policy, cycles = services.policy_of(plant), services.cycle_list(plant)
@@ -32,11 +33,13 @@ def cycle(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "cycle/cycle.html", context)
 
 
+@require_safe
 def detail(request: HttpRequest, cycle_id: int) -> HttpResponse:
     found = services.find_cycle(request.user, cycle_id)
     return render(request, "cycle/detail.html", {"plant": found.plant, "tab": "cycle", **cycle_context(found)})
 
 
+@require_safe
 def progress(request: HttpRequest, cycle_id: int) -> HttpResponse:
     found = services.find_cycle(request.user, cycle_id)
     return (

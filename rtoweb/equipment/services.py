@@ -21,6 +21,7 @@ from rtoweb.worklist.reviews import JOB_PREFIX
 ADVICE_JOB = f"{JOB_PREFIX}placement"
 
 
+@transaction.atomic
 def record_cleaning(user: User, plant: Plant, parameter: str, time: datetime | None = None, note: str = "") -> Cleaning:
     require(user, Action.MAINTAIN, plant)
     known, now = estimated_parameters(plant.revision.model), timezone.now()
@@ -34,6 +35,7 @@ def record_cleaning(user: User, plant: Plant, parameter: str, time: datetime | N
     return new
 
 
+@transaction.atomic
 def remove_cleaning(user: User, plant: Plant, cleaning_id: int) -> None:
     require(user, Action.MAINTAIN, plant)
     get_object_or_404(plant.cleanings, pk=cleaning_id).delete()

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.findings import InputError, refusal
 from modelsvc.monitoring.health import estimated_parameters
@@ -20,6 +20,7 @@ from rtoweb.worklist.services import open_findings
 _MOST_CHARTS = 24
 
 
+@require_safe
 def equipment(request: HttpRequest, slug: str) -> HttpResponse:
     """`?parameter=NAME` puts that one's chart first."""
     plant, first = find_plant(request.user, slug), request.GET.get("parameter")

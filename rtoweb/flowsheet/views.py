@@ -1,12 +1,14 @@
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
 
 from modelsvc.findings import did_you_mean
 from rtoweb.flowsheet.picture import picture_of
 from rtoweb.runs.pages import situation_context
 
 
+@require_safe
 def flowsheet(request: HttpRequest, slug: str) -> HttpResponse:
     context, around = situation_context(request, slug), request.GET.get("around", "").strip()
     picture = picture_of(context["situation"], around)
@@ -15,6 +17,7 @@ def flowsheet(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "flowsheet/flowsheet.html", context | {"picture": picture, "around": around})
 
 
+@require_safe
 def download(request: HttpRequest, slug: str) -> HttpResponse:
     picture = picture_of(situation_context(request, slug)["situation"], request.GET.get("around", ""), linked=False)
     if not picture.svg:

@@ -59,7 +59,9 @@ def adjust(
     others = tag.adjustments.filter(withdrawn_by=None).exclude(end__lte=start)
     if kind == Kind.RECALIBRATION:
         others = others.filter(Q(kind=Kind.CORRECTION) | Q(kind=Kind.OUT_OF_SERVICE, end=None), start__lte=end)
-        others.exclude(end__lte=end).update(end=end, ended_by=user)
+        for other in others.exclude(end__lte=end):
+            other.end, other.ended_by = end, user
+            other.save()
     elif clash := (others.filter(start__lt=end) if end else others).filter(kind=kind).first():
         message = f'"{clash}" already holds for part of that period.'
         raise conflict("adjustments-overlap", message, "End or withdraw it first.")

@@ -7,23 +7,15 @@ from django import forms
 from django.http import QueryDict
 from django.utils import timezone
 
-from modelsvc.findings import Finding, InputError
 from modelsvc.plant.schema import parse_duration
 from modelsvc.signals.options import Question
+from rtoweb.common.errors import cleaned
 from rtoweb.measurements.choices import Choices
 from rtoweb.measurements.models import Upload
 from rtoweb.measurements.spans import MINUTE, checked_span
 from rtoweb.plants.models import Plant
 
 MOST_COLUMNS = 400  # two fields each, and a request may have a thousand
-
-
-def cleaned(form: forms.Form) -> dict[str, Any]:
-    """The form's values, or its faults as a refusal."""
-    if form.is_valid():
-        return form.cleaned_data
-    faults = [(name, f"{form[name].label}: {text}") for name, texts in form.errors.items() for text in texts]
-    raise InputError(*(Finding(code="bad-field", subject=name, message=text) for name, text in faults))
 
 
 class DurationField(forms.CharField):

@@ -10,7 +10,7 @@ pages = [
     path("uploads/<int:upload_id>/discard/", views.discard, name="discard-upload"),
 ]
 routes = [
-    path("plants/<slug:slug>/readings/", api.Readings.as_view()),
+    path("plants/<slug:slug>/readings/", api.Readings.as_view(), name="api-readings"),
     path("plants/<slug:slug>/imports/", api.Imports.as_view()),
     path("plants/<slug:slug>/measurement-sets/", api.MeasurementSets.as_view()),
     path("imports/<int:upload_id>/", api.UploadState.as_view(), name="api-upload"),

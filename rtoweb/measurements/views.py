@@ -12,15 +12,15 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.middleware import HtmxDetails
 
 from modelsvc.findings import InputError
-from rtoweb.common.errors import Conflict, status_of
+from rtoweb.common.errors import Conflict, cleaned, status_of
 from rtoweb.common.uploads import uploaded
 from rtoweb.measurements import uploads
 from rtoweb.measurements.choices import Choices, spelled
-from rtoweb.measurements.forms import ChoicesForm, KeyTagForm, TrendForm, cleaned, columns_of, span_query
+from rtoweb.measurements.forms import ChoicesForm, KeyTagForm, TrendForm, columns_of, span_query
 from rtoweb.measurements.models import Upload
 from rtoweb.measurements.pages import job_progress
 from rtoweb.measurements.services import find_set
@@ -96,6 +96,7 @@ def discard(request: HttpRequest, upload_id: int) -> HttpResponse:
     return redirect("upload", found.pk)
 
 
+@require_safe
 def template(request: HttpRequest, slug: str) -> HttpResponse:
     tags = find_plant(request.user, slug).revision.model.tags
     headers = {"Content-Disposition": content_disposition_header(True, f"{slug}-readings.csv")}

@@ -7,7 +7,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 from django_htmx.middleware import HtmxDetails
 
@@ -53,6 +53,7 @@ def load_history(request: HttpRequest, slug: str) -> HttpResponse:
     return redirect("period", services.load_history(request.user, find_plant(request.user, slug)).pk)
 
 
+@require_safe
 def period(request: HttpRequest, period_id: int) -> HttpResponse:
     found = services.find_period(request.user, period_id)
     if HtmxDetails(request) and not found.is_active:
@@ -81,6 +82,7 @@ def resume(request: HttpRequest, period_id: int) -> HttpResponse:
     return redirect("period", period_id)
 
 
+@require_safe
 def download(request: HttpRequest, period_id: int, extension: str) -> HttpResponse:
     found = services.find_period(request.user, period_id)
     return table_response(tables.file_name(found), tables.period_tables(found), extension)
@@ -131,6 +133,7 @@ def cancel_analysis(request: HttpRequest, analysis_id: int) -> HttpResponse:
     return redirect(found.kind, found.plant.slug)
 
 
+@require_safe
 def download_analysis(request: HttpRequest, analysis_id: int, extension: str) -> HttpResponse:
     found = analyses.find_analysis(request.user, analysis_id)
     return table_response(tables.file_name(found), tables.analysis_tables(found), extension)

@@ -33,6 +33,15 @@ def find_plant(user: User, slug: str) -> Plant:
     return plant
 
 
+def plant_named(slug: str) -> Plant:
+    """For the command line, where there is no user to check."""
+    plants = {plant.slug: plant for plant in Plant.objects.all()}
+    if slug not in plants:
+        known = f"There are {listing(plants)}." if plants else "Add it first."
+        raise refusal("unknown-plant", f'There is no plant "{slug}".', did_you_mean(slug, plants) or known)
+    return plants[slug]
+
+
 def find_revision(plant: Plant, number: int) -> Revision:
     return get_object_or_404(plant.revisions.select_related("author"), number=number)
 

@@ -3,7 +3,7 @@ from contextlib import suppress
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from rtoweb.common.errors import Conflict
@@ -15,12 +15,14 @@ from rtoweb.runs.pages import redirect_to
 from rtoweb.runs.tuning import departures
 
 
+@require_safe
 def history(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     page = Paginator(services.run_list(plant), 50).get_page(request.GET.get("page"))
     return render(request, "runs/history.html", {"plant": plant, "page": page})
 
 
+@require_safe
 def detail(request: HttpRequest, run_id: int) -> HttpResponse:
     run = services.find_run(request.user, run_id)
     context = {"plant": run.plant, "tab": "runs", "run": run, "comparison": compare([run])}
@@ -28,15 +30,18 @@ def detail(request: HttpRequest, run_id: int) -> HttpResponse:
     return render(request, "runs/detail.html", context)
 
 
+@require_safe
 def run_result(request: HttpRequest, run_id: int, extension: str) -> HttpResponse:
     return run_download(services.find_run(request.user, run_id), extension, request.GET.get("table", ""))
 
 
+@require_safe
 def set_result(request: HttpRequest, slug: str, set_id: int, extension: str) -> HttpResponse:
     measurement_set = get_object_or_404(find_plant(request.user, slug).measurement_sets, pk=set_id)
     return set_download(measurement_set, extension, request.GET.get("table", ""))
 
 
+@require_safe
 def progress(request: HttpRequest, run_id: int) -> HttpResponse:
     """Polled by a page that waits for the run; reloads that page when the run ends."""
     run = services.find_run(request.user, run_id)

@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.findings import Finding, InputError, listing, refusal
 from modelsvc.signals.options import AmbiguousInput, ReadOptions
@@ -35,6 +35,7 @@ from rtoweb.scenarios.summary import lines
 SIDE_BY_SIDE = 3
 
 
+@require_safe
 def economics(request: HttpRequest, slug: str) -> HttpResponse:
     context = situation_context(request, slug)
     situation, model = context["situation"], context["plant"].revision.model
@@ -100,6 +101,7 @@ def back_off(request: HttpRequest, run_id: int) -> HttpResponse:
     return _to_comparison(run.plant, run.measurement_set, [scenario, careful])
 
 
+@require_safe
 def scenarios(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     model, stored = plant.revision.model, plant.scenarios.select_related("updated_by")
@@ -199,5 +201,6 @@ def _plan(text: str) -> PricePlan:
         raise refusal("bad-plan", "The preview did not come back whole.", "Choose the file again.") from None
 
 
+@require_safe
 def download_prices(request: HttpRequest, slug: str) -> HttpResponse:
     return table_response(f"{slug}-prices", {"Prices": price_table(find_plant(request.user, slug))}, "xlsx")

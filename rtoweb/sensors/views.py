@@ -1,6 +1,6 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.findings import InputError
 from rtoweb.common.errors import conflict
@@ -17,6 +17,7 @@ from rtoweb.sensors.uncertainty import uncertainty_of
 from rtoweb.sensors.verdicts import assess
 
 
+@require_safe
 def instruments(request: HttpRequest, slug: str) -> HttpResponse:
     context = situation_context(request, slug)
     situation = context["situation"]
@@ -26,6 +27,7 @@ def instruments(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "sensors/instruments.html", context)
 
 
+@require_safe
 def uncertainty(request: HttpRequest, slug: str) -> HttpResponse:
     context = situation_context(request, slug)
     situation = context["situation"]
@@ -39,6 +41,7 @@ def uncertainty(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "sensors/uncertainty.html", context)
 
 
+@require_safe
 def balances(request: HttpRequest, slug: str) -> HttpResponse:
     context = situation_context(request, slug)
     situation = context["situation"]
@@ -73,6 +76,7 @@ def cancel_methods(request: HttpRequest, slug: str, set_id: int) -> HttpResponse
     return redirect_to("methods", slug, readings)
 
 
+@require_safe
 def download_methods(request: HttpRequest, slug: str, set_id: int, extension: str) -> HttpResponse:
     readings = get_object_or_404(find_plant(request.user, slug).measurement_sets, pk=set_id)
     trials = trials_of(situation_of(readings.plant, readings))

@@ -8,6 +8,7 @@ from django.utils import timezone
 from rtoweb.accounts.models import User
 from rtoweb.accounts.permissions import require
 from rtoweb.accounts.roles import Action
+from rtoweb.audit import trail
 from rtoweb.common.errors import Conflict, conflict
 from rtoweb.plants.models import Plant
 from rtoweb.runs.models import Run
@@ -79,6 +80,4 @@ def withdraw(user: User, plant: Plant, note: str = "") -> None:
         newest = newest_publication(plant)
         if newest is None or newest.status != "current":
             raise conflict("nothing-current", f"{plant} has no current setpoints to withdraw.")
-        plant.publications.filter(pk=newest.pk).update(
-            withdrawn_by=user, withdrawn_at=timezone.now(), withdrawal_note=note
-        )
+        trail.update(newest, withdrawn_by=user, withdrawn_at=timezone.now(), withdrawal_note=note)

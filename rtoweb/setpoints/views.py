@@ -3,7 +3,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from rtoweb.plants.services import find_plant
 from rtoweb.runs.comparison import compare
@@ -15,6 +15,7 @@ from rtoweb.setpoints.forms import PublishForm, note_of
 from rtoweb.setpoints.gates import objections
 
 
+@require_safe
 def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     history = services.history(plant)

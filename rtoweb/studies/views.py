@@ -4,7 +4,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from modelsvc.findings import InputError, refusal
@@ -20,6 +20,7 @@ from rtoweb.studies.forms import FORMS
 from rtoweb.studies.presentation import page_of
 
 
+@require_safe
 def studies(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     page = Paginator(services.study_list(plant), 30).get_page(request.GET.get("page"))
@@ -46,6 +47,7 @@ def new(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
     return render(request, f"studies/new_{kind}.html", context | {"form": form, "tab": "studies"}, status=status)
 
 
+@require_safe
 def detail(request: HttpRequest, study_id: int, report: bool = False) -> HttpResponse:
     study = services.find_study(request.user, study_id)
     context: dict[str, Any] = {"plant": study.plant, "tab": "studies", "study": study, "question": question(study)}
@@ -57,6 +59,7 @@ def detail(request: HttpRequest, study_id: int, report: bool = False) -> HttpRes
     return render(request, f"studies/{study.kind}.html", context | page_of(study))
 
 
+@require_safe
 def progress(request: HttpRequest, study_id: int) -> HttpResponse:
     study = services.find_study(request.user, study_id)
     if study.status != "running":
@@ -71,10 +74,12 @@ def cancel(request: HttpRequest, study_id: int) -> HttpResponse:
     return redirect("study", study_id)
 
 
+@require_safe
 def download(request: HttpRequest, study_id: int, extension: str) -> HttpResponse:
     return tables.study_file(services.find_study(request.user, study_id), extension)
 
 
+@require_safe
 def comparison_report(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     runs = services.compared_runs(plant, request.GET.getlist("run"))
@@ -82,6 +87,7 @@ def comparison_report(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "studies/comparison.html", context | {"basis": basis.of_runs(runs)})
 
 
+@require_safe
 def download_comparison(request: HttpRequest, slug: str, extension: str) -> HttpResponse:
     runs = services.compared_runs(find_plant(request.user, slug), request.GET.getlist("run"))
     return tables.comparison_file(runs, extension)

@@ -4,7 +4,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from modelsvc.findings import InputError
@@ -17,6 +17,7 @@ from rtoweb.worklist.diagnosing import DIAGNOSIS
 from rtoweb.worklist.models import Finding
 
 
+@require_safe
 def worklist(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     standing = DIAGNOSIS.standing(plant)  # first, so that a job that ends meanwhile still makes the page reload
@@ -37,6 +38,7 @@ def worklist(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "worklist/worklist.html", context)
 
 
+@require_safe
 def daily_round(request: HttpRequest, slug: str, extension: str = "") -> HttpResponse:
     plant = find_plant(request.user, slug)
     findings = _round(request, plant)
@@ -68,12 +70,14 @@ def finding(request: HttpRequest, slug: str, finding_id: int) -> HttpResponse:
     return render(request, "worklist/finding.html", context, status=status)
 
 
+@require_safe
 def tag(request: HttpRequest, slug: str, tag_id: int) -> HttpResponse:
     plant, span = find_plant(request.user, slug), _span(request)
     context = pages.tag_context(plant, get_object_or_404(plant.tags, pk=tag_id), span["days"])
     return render(request, "worklist/tag.html", {"plant": plant, "tab": "tag-map", **span, **context})
 
 
+@require_safe
 def tag_map(request: HttpRequest, slug: str) -> HttpResponse:
     plant, span = find_plant(request.user, slug), _span(request)
     context = pages.map_context(plant, span["days"], request.GET.get("page"))
@@ -86,6 +90,7 @@ def diagnose(request: HttpRequest, slug: str) -> HttpResponse:
     return _back(request, slug)
 
 
+@require_safe
 def progress(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
     job = reviews.find_job(find_plant(request.user, slug), job_id)
     return render(request, "worklist/_stage.html", {"job": job}) if job.is_active else HttpResponseClientRefresh()

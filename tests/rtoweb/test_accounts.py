@@ -34,7 +34,7 @@ def test_a_token_is_shown_once_and_stored_only_as_a_hash(pages):
     secret = pages.post("/account/tokens/", {"name": "control system"}).context["secret"]
     assert secret not in str(Token.objects.values().get())
     assert secret not in text_of(pages.get("/account/"))
-    assert services.user_for_token(secret).username == "engineer"
+    assert services.find_token(secret).user.username == "engineer"
 
 
 def test_a_revoked_token_is_refused(api, pages):

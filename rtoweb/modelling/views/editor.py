@@ -3,7 +3,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.authoring.differences import difference, merged
 from modelsvc.findings import InputError
@@ -58,10 +58,15 @@ def start_check(request: HttpRequest, slug: str) -> HttpResponse:
         )
     except InputError as error:
         return render(request, "modelling/_check.html", {"findings": error.findings})
-    return check_progress(request, check.pk)
+    return _check_panel(request, check.pk)
 
 
+@require_safe
 def check_progress(request: HttpRequest, check_id: int) -> HttpResponse:
+    return _check_panel(request, check_id)
+
+
+def _check_panel(request: HttpRequest, check_id: int) -> HttpResponse:
     check = checks.find_check(request.user, check_id)
     context = {"check": check, "plant": check.job.plant, "report": check.report}
     return render(request, "modelling/_check.html", {**context, "findings": check.report and check.report.findings})
@@ -71,4 +76,4 @@ def check_progress(request: HttpRequest, check_id: int) -> HttpResponse:
 def cancel_check(request: HttpRequest, check_id: int) -> HttpResponse:
     with suppress(Conflict):  # its result has just come
         checks.cancel_check(request.user, checks.find_check(request.user, check_id))
-    return check_progress(request, check_id)
+    return _check_panel(request, check_id)

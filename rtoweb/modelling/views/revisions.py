@@ -2,7 +2,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.authoring.differences import difference
 from modelsvc.findings import InputError
@@ -35,6 +35,7 @@ def revisions(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "modelling/revisions.html", context, status=status)
 
 
+@require_safe
 def revision(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     plant = services.find_plant(request.user, slug)
     shown, newest = services.find_revision(plant, number), plant.revision
@@ -54,6 +55,7 @@ def restore(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     return redirect("revisions", slug)
 
 
+@require_safe
 def download(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     source = services.find_revision(services.find_plant(request.user, slug), number).source
     headers = {"Content-Disposition": content_disposition_header(True, f"{slug}-{number}.yaml")}

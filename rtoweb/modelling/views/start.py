@@ -2,7 +2,7 @@ import pandas as pd
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.authoring.streams import TEMPLATE
 from modelsvc.findings import InputError
@@ -28,6 +28,7 @@ def add_plant(request: HttpRequest) -> HttpResponse:
     return render(request, "modelling/add.html", context, status=400 if form.is_bound else 200)
 
 
+@require_safe
 def streams_template(request: HttpRequest, extension: str) -> HttpResponse:
     headings, *rows = TEMPLATE
     return table_response("streams", {"Streams": pd.DataFrame(rows, columns=headings)}, extension)

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.authoring.tags import tag_cells, tag_changes
 from modelsvc.findings import InputError
@@ -45,6 +45,7 @@ def import_tags(request: HttpRequest, slug: str) -> HttpResponse:
     return redirect("tags", slug) if after == before else redirect("revision", slug, after.number)
 
 
+@require_safe
 def download_tags(request: HttpRequest, slug: str, extension: str) -> HttpResponse:
     return table_response(f"{slug}-tags", {"Tags": services.tag_table(find_plant(request.user, slug))}, extension)
 
