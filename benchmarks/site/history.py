@@ -89,7 +89,7 @@ def _repeat(user: User, run: Run, sets: Sequence[Any]) -> None:
     Lane.objects.create(period=period, number=0, job=job)
     flags = [[name] for name in estimate.result.flagged]
     window = Window(period=period, lane=0, status=Window.Status.SOLVED, suspects=flags, passed=False)
-    _copy(window, measurement_set_id=ids, time=times, estimate_id=estimates)
+    _copy(window, number=range(len(ids)), measurement_set_id=ids, time=times, estimate_id=estimates)
 
 
 def _copy(record: Model, **columns: Iterable[Any]) -> list[int]:

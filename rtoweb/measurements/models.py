@@ -37,7 +37,11 @@ class ReadingDay(Keyed):
     data = models.BinaryField()
 
     class Meta:
-        indexes = [models.Index(fields=["plant", "day"])]
+        indexes = [
+            models.Index(fields=["plant", "day"]),
+            models.Index(fields=["plant", "tag", "day"], name="days_of_a_tag"),
+            models.Index(fields=["plant", "day"], condition=models.Q(simulated=True), name="simulated_days"),
+        ]
         constraints = [models.UniqueConstraint(fields=["tag", "day", "unit", "simulated"], name="one_row_a_day")]
 
     def __str__(self) -> str:
@@ -54,6 +58,9 @@ class Import(Keyed, Immutable):
     findings = models.JSONField(default=list)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
 
     def __str__(self) -> str:
         return self.filename

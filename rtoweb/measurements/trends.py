@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 import plotly.graph_objects as go
+from django.db.models import Exists, OuterRef, QuerySet
 
 from modelsvc.plant.model import Tag
 from modelsvc.signals.steady import Band, key_tags, steady_bands
@@ -43,9 +44,9 @@ class Trends:
 def trends_of(plant: Plant, start: datetime, end: datetime, window: timedelta, chosen: list[str]) -> Trends:
     """Of the `chosen` tags; by default the key tags, or else the first that have readings."""
     model, days = plant.revision.model, days_between(plant, start, end)
-    keys, read = list(key_tags(model)), set(days.values_list("tag__name", flat=True).distinct())
+    keys = list(key_tags(model))
     names = [name for name in dict.fromkeys(chosen) if name in model.tags] or keys
-    names = names[:MOST_CHARTS] or [name for name in model.tags if name in read][:FIRST_CHARTS]
+    names = names[:MOST_CHARTS] or _first_read(plant, days)
     key_readings, export = (readings_between(plant, start, end, tags) for tags in (keys, names))
     bands = steady_bands(model, key_readings, window) if key_readings else ()
     shown = {name: Trend(model.tags[name]) for name in names}
@@ -53,6 +54,11 @@ def trends_of(plant: Plant, start: datetime, end: datetime, window: timedelta, c
         chart = trend_chart(series, model.tags[name].unit, bands, (start, end), plant.timezone)
         shown[name] = Trend(model.tags[name], int(series.count()), chart, _usual_span(series, window))
     return Trends(list(shown.values()), keys, bands, days.filter(simulated=True).exists())
+
+
+def _first_read(plant: Plant, days: QuerySet) -> list[str]:
+    read = set(plant.tags.filter(Exists(days.filter(tag=OuterRef("pk")))).values_list("name", flat=True))
+    return [name for name in plant.revision.model.tags if name in read][:FIRST_CHARTS]
 
 
 def _usual_span(series: pd.Series, window: timedelta) -> float | None:

@@ -103,6 +103,7 @@ class Window(models.Model):
         SKIPPED = "skipped"
 
     period = models.ForeignKey(Period, models.CASCADE, related_name="windows", db_index=False)
+    number = models.PositiveIntegerField()  # from 0, in order of time
     lane = models.PositiveSmallIntegerField()
     measurement_set = models.ForeignKey(MeasurementSet, models.CASCADE, related_name="+")
     time = models.DateTimeField()
@@ -113,11 +114,9 @@ class Window(models.Model):
     passed = models.BooleanField(null=True)  # the global test
 
     class Meta:
-        ordering = ["time"]
-        indexes = [
-            models.Index(fields=["period", "lane", "status", "time"]),
-            models.Index(fields=["period", "time", "status"], name="windows_in_order"),
-        ]
+        ordering = ["number"]
+        indexes = [models.Index(fields=["period", "status", "lane", "number"], name="windows_by_status")]
+        constraints = [models.UniqueConstraint(fields=["period", "number"], name="one_window_a_number")]
 
     def __str__(self) -> str:
         return f"{self.measurement_set} in {self.period}"

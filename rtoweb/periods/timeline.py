@@ -1,16 +1,13 @@
 """A period's windows as strips along time: how far the work is, and when each instrument was flagged."""
 
-import json
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
+from itertools import chain
 
-import pandas as pd
-from django.db.models import TextField
-from django.db.models.functions import Cast
+from django.db.models import Count, F, Max, Min
 
-from rtoweb.periods.models import Period, Window
+from rtoweb.periods.models import Period
 
 MOST_CELLS = 84
 MOST_SUSPECTS = 12
@@ -40,28 +37,26 @@ class Timeline:
 
 
 def timeline_of(period: Period) -> Timeline | None:
-    # Read as text, since a year has thousands of rows, and few of their times or lists need parsing.
-    as_text = (Cast(name, TextField()) for name in ("suspects", "passed", "time"))
-    rows = list(period.windows.values_list("status", *as_text))
-    if not rows:
+    if not (total := period.windows.count()):
         return None
-    size = min(len(rows), MOST_CELLS)
-    statuses: list[list[str]] = [[] for _ in range(size)]
-    flags, parse = defaultdict(list), cache(json.loads)
-    for number, (status, suspects, passed, _) in enumerate(rows):
-        statuses[number * size // len(rows)].append(status)
-        for tags in parse(suspects) or [[]] * (passed is not None and not parse(passed)):
-            flags[tuple(tags)].append(number)
-
-    def time(number: int) -> datetime:
-        return pd.to_datetime(rows[number][-1], utc=True, format="ISO8601").to_pydatetime()
+    size = min(total, MOST_CELLS)
+    alike = period.windows.order_by().values_list(F("number") * size / total, "status", "suspects", "passed")
+    statuses: list[Counter[str]] = [Counter() for _ in range(size)]
+    flags: dict[tuple[str, ...], Counter[int]] = defaultdict(Counter)  # windows by cell
+    numbers: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for cell, status, suspects, passed, count, *ends in alike.annotate(Count("id"), Min("number"), Max("number")):
+        statuses[cell][status] += count
+        for tags in map(tuple, suspects or [()] * (passed is False)):
+            flags[tags][cell] += count
+            numbers[tags] += ends
+    ranked = sorted(flags, key=lambda tags: (not tags, -flags[tags].total(), min(numbers[tags]), tags))
+    spans = {tags: (min(numbers[tags]), max(numbers[tags])) for tags in ranked[:MOST_SUSPECTS]}
+    dated = period.windows.filter(number__in=[0, total - 1, *chain(*spans.values())])
+    times = dict(dated.values_list("number", "time"))
 
     def suspect(tags: tuple[str, ...]) -> Suspect:
-        numbers = flags[tags]
-        cells = Counter(number * size // len(rows) for number in numbers)
-        shares = [100 * cells[at] // max(each.count(Window.Status.SOLVED), 1) for at, each in enumerate(statuses)]
-        return Suspect(tags, len(numbers), time(numbers[0]), time(numbers[-1]), shares)
+        shares = [100 * flags[tags][cell] // max(each["solved"], 1) for cell, each in enumerate(statuses)]
+        return Suspect(tags, flags[tags].total(), times[spans[tags][0]], times[spans[tags][1]], shares)
 
-    ranked = sorted(flags, key=lambda tags: (not tags, -len(flags[tags])))
     shown = [next(status for status in TELLING if status in each) for each in statuses]
-    return Timeline(shown, list(map(suspect, ranked[:MOST_SUSPECTS])), len(ranked[MOST_SUSPECTS:]), time(0), time(-1))
+    return Timeline(shown, list(map(suspect, spans)), len(ranked) - len(spans), times[0], times[total - 1])

@@ -43,7 +43,7 @@ def plan(attempt: Attempt, period: Period) -> None:
             row.update(findings_data=as_json(error.findings), finished_at=timezone.now())
         return
     windows = [
-        Window(period=period, lane=number // STRETCH % LANES, measurement_set_id=pk, time=time)
+        Window(period=period, number=number, lane=number // STRETCH % LANES, measurement_set_id=pk, time=time)
         for number, (pk, time, _) in enumerate(sets)
     ]
     with attempt.finishing():

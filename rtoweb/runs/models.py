@@ -29,11 +29,9 @@ class Estimate(Immutable):
     data = models.JSONField()
 
     class Meta:
+        # Covers what history asks, so that the wide rows are not read.
         indexes = [models.Index(fields=["measurement_set", "current", "solved", "revision"], name="estimates_of_a_set")]
-        constraints = [
-            models.UniqueConstraint(fields=["inputs"], condition=models.Q(solved=True), name="solved_once"),
-            models.UniqueConstraint(fields=["measurement_set"], condition=models.Q(current=True), name="one_current"),
-        ]
+        constraints = [models.UniqueConstraint(fields=["inputs"], condition=models.Q(solved=True), name="solved_once")]
 
     def __str__(self) -> str:
         return f"estimate {self.pk}"
@@ -95,7 +93,7 @@ class Run(Immutable):
 
     job = models.OneToOneField(Job, models.PROTECT, related_name="run")
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="runs")
-    revision = models.ForeignKey(Revision, models.CASCADE, related_name="+")
+    revision = models.ForeignKey(Revision, models.CASCADE, related_name="+", db_index=False)  # SQLite would prefer it
     measurement_set = models.ForeignKey(MeasurementSet, models.CASCADE, related_name="runs")
     scenario_name = models.TextField(blank=True)
     scenario_values = models.JSONField(null=True)

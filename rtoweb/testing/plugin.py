@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -42,7 +42,7 @@ def _rtoweb_options(request: pytest.FixtureRequest) -> Options:
     if not (apps.ready and apps.is_installed("rtoweb.plants") and request.config.pluginmanager.hasplugin("django")):
         pytest.fail(f"The rtoweb_ fixtures need RTOweb's Django settings. {SETUP}", pytrace=False)
     request.getfixturevalue("db")
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for marker in reversed(list(request.node.iter_markers("rtoweb"))):
         chosen |= dict(zip(["plant"], marker.args, strict=bool(marker.args))) | dict(marker.kwargs)
     return Options(**chosen)

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 import pandas as pd
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from modelsvc.algebra.units import UnitError, conversion
@@ -55,9 +55,11 @@ def sample(plant: Plant, days: int, most: int) -> Sample:
     """From the sets that count, in the `days` up to the newest estimate."""
     when, dated = "measurement_set__time", dated_estimates(plant)
     start = (dated.order_by(when).values_list(when, flat=True).last() or timezone.now()) - timedelta(days=days)
-    of_set = dict(dated.filter(measurement_set__time__gte=start).values_list("measurement_set", "id"))
-    ids = thinned(pd.DataFrame({"id": [of_set[each] for each in counted_ids(plant, start) if each in of_set]}), most)
-    found = Estimate.objects.filter(pk__in=ids["id"].tolist()).order_by(when)
+    usable = Estimate.objects.filter(current=True, solved=True)
+    without = plant.measurement_sets.filter(~Exists(usable.filter(measurement_set=OuterRef("pk"))), time__gte=start)
+    counted = pd.DataFrame({"id": np.array(counted_ids(plant, start), int)})
+    sets = thinned(counted[~counted["id"].isin(list(without.order_by().values_list("id", flat=True)))], most)
+    found = usable.filter(measurement_set__in=sets["id"].tolist()).order_by(when)
     rows = found.values_list("id", when, "revision", "measurement_set", "measurement_set__simulated")
     frame = pd.DataFrame(list(rows), columns=["id", "time", "revision", "set", "simulated"]).set_index("id")
     frame = frame.assign(time=pd.to_datetime(frame["time"], utc=True))

@@ -69,7 +69,7 @@ def test_a_set_that_was_imported_again_with_other_values_covers_no_ground(plant,
     assert temperatures(plant) == [350, 350]
 
 
-def test_times_lists_and_truth_values_that_are_read_as_text_come_back_exactly(engineer, plant):
+def test_the_order_of_sets_and_the_timeline_of_a_period_are_exact_to_the_microsecond(engineer, plant):
     times = [NOON, NOON + timedelta(microseconds=120), NOON + timedelta(seconds=0.5), NOON + HOUR]
     values = ["100,100,100,60,60", "100,100,115,60,60", "100,102.5,97.5,58.5,61.5", "100,100,115,60,60"]
     text = HEADER + "".join(f"{time.isoformat()},{row},350\n" for time, row in zip(times, values, strict=True))

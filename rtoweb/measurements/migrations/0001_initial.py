@@ -35,7 +35,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "abstract": False,
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
@@ -169,5 +169,13 @@ class Migration(migrations.Migration):
                 "ordering": ["name"],
                 "constraints": [models.UniqueConstraint(fields=("plant", "name"), name="one_source_a_name")],
             },
+        ),
+        migrations.AddIndex(
+            model_name="readingday",
+            index=models.Index(fields=["plant", "tag", "day"], name="days_of_a_tag"),
+        ),
+        migrations.AddIndex(
+            model_name="readingday",
+            index=models.Index(condition=models.Q(("simulated", True)), fields=["plant", "day"], name="simulated_days"),
         ),
     ]

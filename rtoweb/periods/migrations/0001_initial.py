@@ -121,6 +121,7 @@ class Migration(migrations.Migration):
             name="Window",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveIntegerField()),
                 ("lane", models.PositiveSmallIntegerField()),
                 ("time", models.DateTimeField()),
                 (
@@ -162,11 +163,9 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "ordering": ["time"],
-                "indexes": [
-                    models.Index(fields=["period", "lane", "status", "time"], name="periods_win_period__bb3e36_idx"),
-                    models.Index(fields=["period", "time", "status"], name="windows_in_order"),
-                ],
+                "ordering": ["number"],
+                "indexes": [models.Index(fields=["period", "status", "lane", "number"], name="windows_by_status")],
+                "constraints": [models.UniqueConstraint(fields=("period", "number"), name="one_window_a_number")],
             },
         ),
     ]

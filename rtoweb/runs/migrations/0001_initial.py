@@ -106,7 +106,10 @@ class Migration(migrations.Migration):
                 (
                     "revision",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="plants.revision"
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="plants.revision",
                     ),
                 ),
             ],
@@ -146,16 +149,14 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddConstraint(
+        migrations.AddIndex(
             model_name="estimate",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("solved", True)), fields=("inputs",), name="solved_once"
-            ),
+            index=models.Index(fields=["measurement_set", "current", "solved", "revision"], name="estimates_of_a_set"),
         ),
         migrations.AddConstraint(
             model_name="estimate",
             constraint=models.UniqueConstraint(
-                condition=models.Q(("current", True)), fields=("measurement_set",), name="one_current"
+                condition=models.Q(("solved", True)), fields=("inputs",), name="solved_once"
             ),
         ),
         migrations.AddIndex(
@@ -167,10 +168,7 @@ class Migration(migrations.Migration):
             index=models.Index(fields=["tag", "time"], name="runs_tagest_tag_id_628dea_idx"),
         ),
         migrations.AddIndex(
-            model_name="tagestimate", index=models.Index(fields=["estimate", "tag"], name="tags_of_an_estimate")
-        ),
-        migrations.AddIndex(
-            model_name="estimate",
-            index=models.Index(fields=["measurement_set", "current", "solved", "revision"], name="estimates_of_a_set"),
+            model_name="tagestimate",
+            index=models.Index(fields=["estimate", "tag"], name="tags_of_an_estimate"),
         ),
     ]
