@@ -14,7 +14,7 @@ from modelsvc.economics.peaks import higher_peak
 from modelsvc.economics.report import infeasible, optimum, unbounded, unsolved
 from modelsvc.economics.results import Optimization
 from modelsvc.economics.risk import Risk, Spread
-from modelsvc.economics.search import search
+from modelsvc.economics.search import climb
 from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE, no_solution, not_confirmed, out_of_time
@@ -25,7 +25,6 @@ from modelsvc.plant.schema import Scenario
 from modelsvc.solvers import gekko
 from modelsvc.solvers.choice import confirm, require_known
 from modelsvc.solvers.deadline import Deadline, OutOfTime
-from modelsvc.solvers.kinks import solve_rounded
 from modelsvc.solvers.settle import worst_equations
 
 _STAY = 1e-6  # pull toward an optimum already found
@@ -97,15 +96,13 @@ def _with_risk(case: Case, result: Optimization, risk: Risk | None) -> Optimizat
 
 
 def _optimize(case: Case, current: Current, solver: str | None, deadline: Deadline) -> Optimization:
-    problem, found = search(case, current, current.start, deadline)
+    problem, found = climb(case, current, current.start, deadline)
     if found.solved:
         problem, found = higher_peak(case, current, found, deadline) or (problem, found)
-    elif found.status != "unbounded":
-        problem, found = solve_rounded(problem, deadline) or (problem, found)
     if found.status not in ("solved", "unbounded"):
         conflict = find_conflict(problem, case.first_limit, deadline)
         if conflict and not conflict.limits:
-            problem, found = search(case, current, conflict.closest, deadline)
+            problem, found = climb(case, current, conflict.closest, deadline)
         elif solver == "gekko" and (own := gekko.solve(problem, deadline)).solved:
             problem, found = case.problem(current.specified, own.point), own
         elif conflict or found.status == "infeasible":

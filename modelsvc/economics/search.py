@@ -10,8 +10,11 @@ from modelsvc.economics.current import Current
 from modelsvc.plant.model import Vector
 from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.kinks import solve_in_pieces
 from modelsvc.solvers.problem import Problem, Solution, Status
 from modelsvc.solvers.starts import typical_sizes
+
+_HAIR = 1e-10  # of a variable's size: how far inside its bounds every slope is finite
 
 
 def search(case: Case, current: Current, start: Vector, deadline: Deadline) -> tuple[Problem, Solution]:
@@ -26,6 +29,22 @@ def search(case: Case, current: Current, start: Vector, deadline: Deadline) -> t
         problem = case.problem(current.specified, found.point, first.scale)
         found = ipopt.solve(problem, deadline)
     return first, replace(found, status="unbounded")
+
+
+def climb(case: Case, current: Current, start: Vector, deadline: Deadline) -> tuple[Problem, Solution]:
+    """`search`, and also for an optimum that has no slope: on a corner, or where x^0.6 meets zero."""
+    problem, found = search(case, current, start, deadline)
+    if found.status in ("solved", "unbounded"):
+        return problem, found
+    for near in (found.point, problem.start):
+        if np.isfinite(near).all() and (piecewise := solve_in_pieces(problem, near, deadline)):
+            return piecewise
+    if found.status == "failed":
+        margin = np.minimum(_HAIR * problem.scale, (problem.upper - problem.lower) / 4)
+        inside = replace(problem, lower=problem.lower + margin, upper=problem.upper - margin)
+        if (solution := ipopt.solve(inside, deadline)).solved:
+            return inside, solution
+    return problem, found
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,17 @@ class Layout:
             value, sigma, np.concatenate([present, np.ones(len(self._other_values), dtype=bool)]), self.is_leak
         )
 
+    def warm_start(self, values: Vector, sigmas: Vector) -> Vector:
+        """An estimate as the next set's start, with NaN for what the readings hardly determined.
+
+        Such a value may have run away, as a shut branch's temperature does, and would hold that branch shut.
+        """
+        if self.structure.is_linear:
+            return values
+        guide = sigmas <= np.abs(values)
+        guide[self.columns] = True
+        return np.where(guide, values, np.nan)
+
     def power_of_correlation(self, active: np.ndarray, power: float) -> sparse.csc_array:
         """A symmetric power of the correlation matrix of the `active` readings. Its pattern is always the same."""
         alone = np.ones(len(active), dtype=bool)

@@ -14,7 +14,7 @@ from modelsvc.estimation.history import Figures, Reconciliations
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.report import known, report, report_failure
 from modelsvc.estimation.results import Reconciliation
-from modelsvc.estimation.revisit import point_of
+from modelsvc.estimation.revisit import warm_start
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.findings import refusal
 from modelsvc.plant.model import Plant, Vector
@@ -50,7 +50,7 @@ def reconcile(
     measurements = read_measurements(plant, data, average=average)
     chosen = _with_method(settings or plant.spec.reconciliation, method)
     series = _Series(plant, measurements, chosen, solver or ("ipopt" if len(measurements) > BULK else None), deadline)
-    series.run(None if previous is None else point_of(plant, previous), progress)
+    series.run(None if previous is None else warm_start(plant, previous), progress)
     return Reconciliations(plant, measurements.values.index, series.figures, series.result, measurements.findings)
 
 
@@ -90,7 +90,7 @@ class _Series:
             row = int(waiting.argmax())
             waiting[row] = False
             if found := self._solve(row, previous):
-                previous = found.point
+                previous = self.layout.warm_start(found.point, self.figures.sigmas[row])
                 if row in alike:
                     waiting[self._extend(found, row, alike[row])] = False
 

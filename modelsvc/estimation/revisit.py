@@ -4,7 +4,7 @@ import numpy as np
 
 from modelsvc.estimation.fit import Fitter, without
 from modelsvc.estimation.observations import Layout
-from modelsvc.estimation.results import Reconciliation, TagResult
+from modelsvc.estimation.results import Reconciliation, TagResult, VariableResult
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.deadline import Deadline
@@ -15,6 +15,11 @@ def point_of(plant: Plant, reconciliation: Reconciliation) -> Vector:
     """Its values in the plant's order, NaN where it has none."""
     found = (reconciliation.variables.get(name) for name in plant.variables)
     return np.array([None if each is None else each.value for each in found], dtype=float)
+
+
+def warm_start(plant: Plant, previous: Reconciliation) -> Vector:
+    sigmas = [previous.variables.get(name, VariableResult()).sigma for name in plant.variables]
+    return plant.derived(Layout).warm_start(point_of(plant, previous), np.array(sigmas, dtype=float))
 
 
 def linearise(plant: Plant, at: Reconciliation, point: Vector, *, mended: bool = False) -> Linearised:

@@ -76,7 +76,9 @@ class Uncertainty:
             size = np.abs(right[variables]).max(axis=1)
             if size.max() < 1e-3:
                 return np.zeros(len(size), dtype=bool)
-        return size > _TRACE * size.max()
+        taking_part = size > _TRACE * size.max()
+        taking_part[self.layout.columns[self._counted]] = False  # its own reading holds it, however singular the rest
+        return taking_part
 
     @cached_property
     def barely_observable(self) -> np.ndarray:

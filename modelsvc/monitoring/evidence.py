@@ -15,6 +15,7 @@ from modelsvc.estimation.estimate import start_values
 from modelsvc.estimation.fit import Fitter, NoFit
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.simulate import DEADLINE
+from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.findings import refusal
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.deadline import Deadline, OutOfTime
@@ -122,7 +123,7 @@ class _Source:
         if last and alike and layout.structure.is_linear and np.array_equal(targets.sigma, last.targets.sigma):
             shift = (targets.value - last.targets.value) / targets.sigma
             return last.weighted_misfit + self.matrix @ shift, self.matrix, False
-        deadline, previous = Deadline(DEADLINE), last.point if last else None
+        deadline, previous = Deadline(DEADLINE), self._warm_start(last) if last else None
         try:
             fitter = Fitter(
                 self.plant, targets, lambda: start_values(self.plant, targets, previous, deadline), deadline
@@ -137,3 +138,9 @@ class _Source:
         inverse = (basis / np.where(spectrum > 1e-6, spectrum, np.inf)) @ basis.T
         self.by_parameters = self.matrix[np.ix_(~layout.is_prior, layout.is_prior)] @ inverse
         return self.linear.weighted_misfit, self.matrix, True
+
+    def _warm_start(self, last: Linearised) -> Vector:
+        if self.layout.structure.is_linear:
+            return last.point
+        analysis = Uncertainty(self.layout, last)
+        return self.layout.warm_start(last.point, np.where(analysis.unobservable, np.nan, analysis.sigma))

@@ -89,7 +89,9 @@ def solve(problem: Problem, deadline: Deadline, nearby: bool = False) -> Solutio
         scale = np.maximum(problem.scale, np.abs(solution.point))
         again = replace(problem, start=solution.point, scale=scale)
         if nearby or (again.imposed != problem.imposed).any() or (scale > 10 * problem.scale).any():
-            return _run(again, again.imposed, deadline, False)
+            solution = _run(again, again.imposed, deadline, False)
+            if solution.solved and not problem.accepts(solution.point):  # a stray point's scale forgives too much
+                return replace(solution, status="failed")
     return solution
 
 
@@ -118,6 +120,9 @@ def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, nearby: bool
     elif report["return_status"] == "Infeasible_Problem_Detected":
         status = "infeasible"
     elif np.abs(point / scale).max() > DIVERGED / 100 and problem.accepts(point):
+        far, near = (problem.program.evaluate(each, problem.parameters)[0] for each in (point, problem.start))
+        if far >= near:  # thrown off by a corner, and no place to go on from
+            return Solution("failed", problem.start, NAME)
         status = "unbounded"
     else:
         deadline.check()

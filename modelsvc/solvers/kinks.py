@@ -1,4 +1,8 @@
-"""An optimum may sit on the corner of an abs, min or max, where a solver that needs slopes cannot settle."""
+"""An optimum may sit on the corner of an abs, min or max, where a solver that needs slopes cannot settle.
+
+On a chosen side of every corner the problem is smooth. A further row for each keeps the solver on that side, and
+where such a row binds, the other side is tried.
+"""
 
 from dataclasses import replace
 
@@ -9,56 +13,64 @@ from modelsvc.plant.model import Vector
 from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.derivatives import Derivatives
-from modelsvc.solvers.problem import Problem, Program, Solution
+from modelsvc.solvers.problem import TOLERANCE, Problem, Program, Solution
 from modelsvc.solvers.transcribe import Tape
 
-_WIDEST, _NARROWEST = 1e4, 1e-9  # in the units of the corner's arguments, which may be any
+_CORNERS = (ca.OP_FABS, ca.OP_FMIN, ca.OP_FMAX)
+_MOST_PIECES = 200
 
 
-def solve_rounded(problem: Problem, deadline: Deadline) -> tuple[Problem, Solution] | None:
-    """Round the corners, less and less, until the answer meets the true rows. None if it never does."""
-    tape = problem.program.compiled(Tape)
-    if not any(step.operation in (ca.OP_FABS, ca.OP_FMIN, ca.OP_FMAX) for step in tape.steps):
+def solve_in_pieces(problem: Problem, start: Vector, deadline: Deadline) -> tuple[Problem, Solution] | None:
+    """The optimum of the best piece that can be reached from `start`, with that piece. None if none is solved."""
+    count = sum(step.operation in _CORNERS for step in problem.program.compiled(Tape).steps)
+    if not count:
         return None
-    path: list[tuple[float, Vector]] = []
-    width, start = _WIDEST, problem.start
-    while width > _NARROWEST:
-        program, scale = _rounded(problem.program, tape, width), np.maximum(problem.scale, np.abs(start))
-        rounded = replace(problem, program=program, start=start, anchor=start, scale=scale)
-        solution = ipopt.solve(rounded, deadline, nearby=bool(path))
-        if not solution.solved:
-            if path:
-                return None
-            width /= 100
+    sides = np.where(_piece(problem.program, None).derivatives(start)[0][-count:] < 0, -1.0, 1.0)
+    best, least = None, np.inf
+    waiting, tried = [sides], set[bytes]()
+    while waiting and len(tried) < _MOST_PIECES:
+        if (sides := waiting.pop(0)).tobytes() in tried:
             continue
-        if path and np.abs((solution.point - path[-1][1]) / scale).max() < 1e-5 and problem.accepts(solution.point):
-            return rounded, solution
-        # Near a corner the answer is linear in the width. Newton's method needs that prediction to stay on it.
-        slope = (solution.point - path[-1][1]) / (width - path[-1][0]) if path else 0.0
-        path.append((width, solution.point))
-        width *= 0.2 if len(path) > 1 else 0.8
-        start = solution.point + slope * (width - path[-1][0])
-    return None
+        tried.add(sides.tobytes())
+        piece = replace(
+            problem,
+            program=_piece(problem.program, sides),
+            start=start,
+            row_lower=np.r_[problem.row_lower, np.zeros(count)],
+            row_upper=np.r_[problem.row_upper, np.full(count, np.inf)],
+        )
+        solution = ipopt.solve(piece, deadline)
+        if solution.status == "unbounded":
+            return piece, solution
+        if solution.solved and piece.value(solution.point) < least - TOLERANCE:
+            best, least, start, waiting = (piece, solution), piece.value(solution.point), solution.point, []
+        elif best:
+            continue
+        binding = piece.program.derivatives.scaled(solution.point, piece.scale)[0][-count:] < 100 * TOLERANCE
+        waiting += [np.where(crossed, -sides, sides) for crossed in (binding, *np.diag(binding)[binding])]
+    return best
 
 
-def _rounded(program: Program, tape: Tape, width: float) -> Program:
-    inputs, slots = ca.vertsplit(ca.vertcat(program.unknowns, program.parameters)), {}
+def _piece(program: Program, sides: Vector | None) -> Program:
+    """With a further row for each corner, which is positive on its chosen side. Without `sides` the corners stay."""
+    tape, inputs = program.compiled(Tape), ca.vertsplit(ca.vertcat(program.unknowns, program.parameters))
+    slots: dict[int, ca.SX] = {}
+    gaps: list[ca.SX] = []
     for step in tape.steps:
         if step.operation == ca.OP_INPUT:
             slots[step.output] = inputs[step.inputs[1]]
-        elif step.operation == ca.OP_CONST:
+            continue
+        if step.operation == ca.OP_CONST:
             slots[step.output] = ca.SX(step.number)
-        else:
-            slots[step.output] = _apply(step.operation, [slots[slot] for slot in step.inputs], width)
+            continue
+        operands = [slots[slot] for slot in step.inputs]
+        slots[step.output] = (ca.SX.unary if len(operands) == 1 else ca.SX.binary)(step.operation, *operands)
+        if step.operation in _CORNERS:
+            larger, smaller = (operands[0], -operands[0]) if step.operation == ca.OP_FABS else operands
+            if sides is not None:
+                larger, smaller = (larger, smaller) if sides[len(gaps)] > 0 else (smaller, larger)
+                slots[step.output] = smaller if step.operation == ca.OP_FMIN else larger
+            gaps.append(larger - smaller)
     objective, *rows = (slots[slot] for slot in tape.outputs)
-    stacked = ca.vertcat(ca.SX(0, 1), *rows)
+    stacked = ca.vertcat(*rows, *gaps)
     return Program(program.unknowns, program.parameters, objective, stacked, Derivatives(program.unknowns, stacked))
-
-
-def _apply(operation: int, operands: list[ca.SX], width: float) -> ca.SX:
-    if operation == ca.OP_FABS:
-        return ca.sqrt(operands[0] ** 2 + width**2)
-    if operation in (ca.OP_FMIN, ca.OP_FMAX):
-        gap = ca.sqrt((operands[0] - operands[1]) ** 2 + width**2)
-        return (operands[0] + operands[1] + (gap if operation == ca.OP_FMAX else -gap)) / 2
-    return ca.SX.unary(operation, *operands) if len(operands) == 1 else ca.SX.binary(operation, *operands)

@@ -30,14 +30,14 @@ def other_guesses(plant: Plant, given: Mapping[str, float]) -> Iterator[Vector]:
     base, (lower, upper) = _filled(plant, values), plant.bounds()
     is_open = np.array([name not in values for name in plant.variables])
     groups = [(m[is_open[m]], base[m[~is_open[m]]]) for m in plant.derived(_declared_sizes)[1].values()]
-    for _ in range(_DRAWS if is_open.any() else 0):
+    for draw in range(_DRAWS if is_open.any() else 0):
         point = base.copy()
         for members, known in groups:
             if len(known) > 1:
                 one, other = random.choice(known, (2, len(members)))
                 point[members] = one + random.uniform(-0.1, 1.1, len(members)) * (other - one + 0.05 * one)
             else:
-                point[members] *= 10 ** random.uniform(-1, 1, len(members))
+                point[members] *= 10 ** random.uniform(-1, min(1 + draw / 2, 4), len(members))
         point = np.where((lower < point) & (point < upper), point, base)
         if np.isfinite(equations(point)[0]).all():
             yield point

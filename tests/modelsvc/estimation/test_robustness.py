@@ -232,3 +232,18 @@ def test_meters_accurate_to_one_part_in_a_hundred_million_are_weighed_rightly():
         metered(["a + b = c"], dict.fromkeys("abc", 1e-4)), {"a": 1e4, "b": 2e4, "c": 3e4 + 2e-4}, solver="newton"
     )[0]
     assert result.global_test.chi_square == pytest.approx(4 / 3, rel=1e-4)
+
+
+@pytest.mark.parametrize("solver", ["ipopt", "newton"])
+def test_a_branch_that_opens_after_being_shut_has_its_temperature_estimated(solver):
+    sigmas = {"F1": 0.2, "F2": 0.2, "F3": 0.2, "T1": 1, "T3": 1}
+    tee = plant(
+        variables={name: {"min": 0, "start": 10} if name[0] == "F" else {"start": 350} for name in [*sigmas, "T2"]},
+        equations={"mass": "F3 = F1 + F2", "heat": "F3*T3 = F1*T1 + F2*T2"},
+        tags={name: {"variable": name, "sigma": sigma} for name, sigma in sigmas.items()},
+    )
+    shut, opened = [10, 0, 10, 300, 300], [10, 10, 20, 300, 350]
+    truth = pd.DataFrame([shut, shut, opened] * 12, pd.date_range("2026", periods=36, freq="h", tz="UTC"), list(sigmas))
+    noise = np.random.default_rng(0).normal(size=truth.shape) * list(sigmas.values())
+    found = reconcile(tee, Measurements(truth + noise), solver=solver).values["T2"]
+    assert found[2::3].tolist() == pytest.approx([400] * 12, abs=12)

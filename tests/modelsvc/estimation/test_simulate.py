@@ -6,6 +6,11 @@ from modelsvc import InputError, parse_plant, simulate, simulate_readings
 from tests.modelsvc.plants import COOLER, both_solvers, codes, plant
 
 
+@pytest.mark.parametrize(("text", "root"), [("sqrt(x - 3000) = 5", 3025), ("log(x - 500) = 2", 500 + np.e**2)])
+def test_an_equation_that_is_undefined_near_one_needs_no_start_value(text, root):
+    assert simulate(plant(variables={"x": {}}, equations={"e": text})).variables["x"].value == pytest.approx(root)
+
+
 @both_solvers
 def test_the_design_case_has_its_closed_form(solver):
     result = simulate(parse_plant(COOLER), solver=solver)
