@@ -36,7 +36,8 @@ def r_statistic(samples: Vector, floor: float = 0.0) -> Vector:
         filtered = filtered + FILTER * (sample - filtered)
     about_filter = (2 - FILTER) * squares / (samples.shape[1] - 1)
     successive = (np.diff(samples) ** 2).mean(axis=1)
-    return (about_filter + 2 * floor**2) / (successive + 2 * floor**2)
+    noise = 2 * min(floor, 1e150) ** 2
+    return (about_filter + noise) / (successive + noise)
 
 
 def slide(times: Ticks, values: Vector, edges: Ticks, count: int, allowed_span: float) -> Sliding:

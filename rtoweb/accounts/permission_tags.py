@@ -1,7 +1,8 @@
 from django import template
 
-from rtoweb.accounts.permissions import may
-from rtoweb.accounts.roles import Action
+from rtoweb.accounts.models import User
+from rtoweb.accounts.permissions import Place, may
+from rtoweb.accounts.roles import Action, Role
 
 register = template.Library()
 
@@ -10,3 +11,8 @@ register = template.Library()
 def allowed(context: template.Context) -> dict[str, bool]:
     """`{% allowed as may %}`, then `{% if may.publish %}`: what the user may do on the page's plant."""
     return {action.name.lower(): may(context["user"], action, context.get("plant")) for action in Action}
+
+
+@register.filter
+def roles_on(user: User, plant: Place | None) -> list[Role]:
+    return user.roles_on(plant.slug if plant else None)

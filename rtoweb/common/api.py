@@ -37,6 +37,25 @@ def errors(*statuses: int) -> dict[int, type[ErrorSerializer]]:
     return dict.fromkeys((401, 403, 404, *statuses), ErrorSerializer)
 
 
+def add_shared_answers(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Completes the OpenAPI schema with what routes answer by shared means."""
+    error = {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}}
+    later = error | {"headers": {"Retry-After": {"schema": {"type": "integer"}, "description": "In seconds"}}}
+    tables = {"type": "object", "additionalProperties": {"type": "array", "items": {"type": "object"}}}
+    for operations in result["paths"].values():
+        for method, operation in operations.items():
+            answers = operation["responses"]
+            answers.setdefault("400", error | {"description": ""})
+            if "requestBody" in operation:
+                answers["415"] = error | {"description": "The body is of another media type"}
+            if method != "get":
+                answers["429"] = later | {"description": "A rate limit is reached"}
+            answers["503"] = later | {"description": "The database does not answer"}
+            if "text/csv" in (download := answers.get("200", {}).get("content", {})):
+                download["application/json"] = {"schema": tables}
+    return result
+
+
 def parsed(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
     check_values(data)
     form = serializer(data=data)

@@ -1,11 +1,14 @@
 """The look that all charts share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from html import escape
 
+import pandas as pd
 import plotly.graph_objects as go
 
 INK, GREY, PALE, GRID, ATTENTION = "#27313a", "#66727d", "#b9c2ca", "#e6e9ec", "#b23c0b"
+BAND = "rgba(102,114,125,0.22)"
 MOST_ROWS = 30
 
 
@@ -40,3 +43,25 @@ def row_chart(labels: Sequence[str], axis_title: str, row_height: int = 22) -> g
             },
         }
     )
+
+
+def time_chart(unit: str, height: int = 270) -> go.Figure:
+    figure = row_chart([], "")
+    axis = {"gridcolor": GRID, "automargin": True, "fixedrange": True}
+    figure.layout.xaxis = {"type": "date", **axis}
+    figure.layout.yaxis = {"title": plain(unit), "zeroline": False, "exponentformat": "none", **axis}
+    return figure.update_layout(height=height, hovermode="x", margin={"b": 20})
+
+
+def local(times: Iterable[datetime | None], zone: str) -> list[str | None]:
+    """Plotly has no time zones, so it is given the plant's clock times."""
+    clock = pd.to_datetime(list(times), utc=True).tz_convert(zone).strftime("%Y-%m-%d %H:%M:%S")
+    return [time if isinstance(time, str) else None for time in clock]
+
+
+def add_band(
+    figure: go.Figure, name: str, x: list[str | None], low: pd.Series, high: pd.Series, colour: str = BAND
+) -> None:
+    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+    figure.add_scatter(y=low.tolist(), showlegend=False, **edge)
+    figure.add_scatter(y=high.tolist(), name=name, fill="tonexty", fillcolor=colour, **edge)

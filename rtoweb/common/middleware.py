@@ -2,7 +2,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
@@ -13,6 +13,7 @@ from rtoweb.common.values import check_values
 View = Callable[[HttpRequest], HttpResponse]
 
 PAGE_METHODS = ("GET", "HEAD", "POST")
+_API_REFUSALS = {400: "The request is malformed, or too large.", 404: "There is no such route."}
 
 # For the rate limits and the audit log, which hear of changes through signals. None in a worker or a command.
 current_request: ContextVar[HttpRequest | None] = ContextVar("current_request", default=None)
@@ -48,17 +49,25 @@ class RefusalMiddleware(MiddlewareMixin):
     """Shows a service's refusal as a page, where the view has no form of its own to show it in."""
 
     def process_view(self, request: HttpRequest, view: View, *_: Any) -> HttpResponse | None:
-        """What no page takes. The API checks its own input, once it knows who asks."""
+        """What no page takes. The API checks a body itself, once it knows who asks."""
+        if "\0" in request.path:
+            raise Http404
         if hasattr(view, "cls"):
             return None
         if request.method not in PAGE_METHODS:
             return HttpResponseNotAllowed(PAGE_METHODS)
         try:
-            for sent in (request.GET, request.POST):
-                check_values(sent)
+            check_values([request.GET, request.POST])
         except InputError as error:
             return self.process_exception(request, error)
         return None
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        """Django's own refusals are pages, which a client of the API cannot read."""
+        detail = _API_REFUSALS.get(response.status_code)
+        if detail and request.path.startswith("/api/") and response["Content-Type"].startswith("text/html"):
+            return JsonResponse({"detail": detail}, status=response.status_code)
+        return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, InputError):

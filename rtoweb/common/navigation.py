@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 # Each page is the name of a route that takes the plant's slug. A section opens at its first page.
 SECTIONS = {
@@ -39,10 +39,7 @@ class Tab:
 
 def tabs(slug: str, page: str, same_set: str) -> tuple[list[Tab], list[Tab]]:
     def tab(name: str, label: str, current: bool) -> Tab:
-        try:
-            return Tab(label, reverse(name, args=[slug]) + (same_set if name in _OF_ONE_SET else ""), current)
-        except NoReverseMatch:
-            return Tab(label, "#", current)
+        return Tab(label, reverse(name, args=[slug]) + (same_set if name in _OF_ONE_SET else ""), current)
 
     sections = [tab(next(iter(pages)), label, page in pages) for label, pages in SECTIONS.items()]
     open_pages = next((pages for pages in SECTIONS.values() if page in pages), {})

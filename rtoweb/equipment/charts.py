@@ -2,10 +2,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from modelsvc.monitoring.placement import Improvement, InstrumentAdvice
-from rtoweb.common.charts import ATTENTION, GREY, INK, PALE, plain, row_chart
+from rtoweb.common.charts import ATTENTION, GREY, INK, PALE, add_band, local, plain, row_chart, time_chart
 from rtoweb.equipment.results import ParameterHealth
 from rtoweb.sensors.uncertainty import Z_95
-from rtoweb.worklist.charts import add_band, local, time_chart
 
 _MOST_BARS = 10
 

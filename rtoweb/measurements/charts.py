@@ -1,6 +1,6 @@
 """Charts against time, on the plant's clock."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -9,23 +9,11 @@ import plotly.graph_objects as go
 
 from modelsvc.signals.averaging import expiries, ticks, utc_index
 from modelsvc.signals.steady import Band
-from rtoweb.common.charts import GRID, INK, plain, row_chart
+from rtoweb.common.charts import INK, local, time_chart
 
 SLOTS = 800  # about a pixel each
 WARNING_TINT = "rgba(214,158,20,0.25)"
 SHADES = {"unsteady": ("Not steady", WARNING_TINT), "unknown": ("Not judged", "rgba(102,114,125,0.15)")}
-
-
-def time_chart(unit: str, height: int = 250) -> go.Figure:
-    figure = row_chart([], "")
-    figure.layout.xaxis = {"type": "date", "gridcolor": GRID, "fixedrange": True, "automargin": True}
-    figure.layout.yaxis = {"title": plain(unit), "gridcolor": GRID, "zeroline": False, "automargin": True}
-    return figure.update_layout(height=height, hovermode="x", yaxis_fixedrange=True, yaxis_exponentformat="none")
-
-
-def local(times: Iterable[datetime | None], zone: str) -> list[str | None]:
-    clock = pd.to_datetime(list(times), utc=True).tz_convert(zone)
-    return [None if pd.isna(time) else f"{time:%Y-%m-%d %H:%M:%S}" for time in clock]
 
 
 def shade(figure: go.Figure, spans: Sequence[tuple[datetime, datetime]], name: str, colour: str, zone: str) -> None:

@@ -18,11 +18,11 @@ from django_htmx.middleware import HtmxDetails
 from modelsvc.findings import InputError
 from rtoweb.common.errors import Conflict, cleaned, status_of
 from rtoweb.common.uploads import uploaded
+from rtoweb.jobs.pages import job_progress
 from rtoweb.measurements import uploads
 from rtoweb.measurements.choices import Choices, spelled
 from rtoweb.measurements.forms import ChoicesForm, KeyTagForm, TrendForm, columns_of, span_query
 from rtoweb.measurements.models import Upload
-from rtoweb.measurements.pages import job_progress
 from rtoweb.measurements.services import find_set
 from rtoweb.measurements.sources import remembered
 from rtoweb.measurements.spans import readings_span, recent

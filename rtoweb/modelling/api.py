@@ -5,10 +5,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from rtoweb.common.api import UploadSerializer, errors
-from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, table_response
+from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, DownloadView, table_response
 from rtoweb.common.uploads import uploaded
 from rtoweb.modelling import checks, examples, services
-from rtoweb.modelling.serializers import CheckSerializer, DraftSerializer
+from rtoweb.modelling.serializers import DraftSerializer, PlantCheckJobSerializer
 from rtoweb.plants.serializers import PlantSerializer, RevisionSerializer
 from rtoweb.plants.services import find_plant
 
@@ -19,22 +19,22 @@ class Checks(APIView):
     @extend_schema(
         summary="Check a plant file without saving it, or the newest revision",
         request=DraftSerializer,
-        responses={202: CheckSerializer, **errors(400)},
+        responses={202: PlantCheckJobSerializer, **errors(400)},
     )
     def post(self, request: Request, slug: str) -> Response:
         plant = find_plant(request.user, slug)
         # A draft in the wrong field must not pass on the strength of the saved revision.
         draft = uploaded(request)[0] if request.data else None
-        return Response(CheckSerializer(checks.start_check(request.user, plant, draft)).data, status=202)
+        return Response(PlantCheckJobSerializer(checks.start_check(request.user, plant, draft)).data, status=202)
 
 
 class CheckDetail(APIView):
-    @extend_schema(summary="Read a check", responses={200: CheckSerializer, **errors()})
+    @extend_schema(summary="Read a check", responses={200: PlantCheckJobSerializer, **errors()})
     def get(self, request: Request, check_id: int) -> Response:
-        return Response(CheckSerializer(checks.find_check(request.user, check_id)).data)
+        return Response(PlantCheckJobSerializer(checks.find_check(request.user, check_id)).data)
 
 
-class TagTable(APIView):
+class TagTable(DownloadView):
     @extend_schema(
         summary="Download the table of tags", parameters=[EXTENSION], responses={**FILE_RESPONSES, **errors(400)}
     )

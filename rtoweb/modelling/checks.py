@@ -40,7 +40,7 @@ def start_check(user: User, plant: Plant, draft: bytes | None = None) -> Check:
             jobs.cancel(stale.job)
         if known := checks.filter(digest=digest, job__status__in=[*Job.ACTIVE, Job.Status.DONE]).first():
             return known
-        plant.jobs.filter(kind=Check.JOB_KIND, finished_at__lt=timezone.now() - KEPT).delete()
+        checks.filter(job__finished_at__lt=timezone.now() - KEPT).delete()  # the jobs stay, as the metrics count them
         job = jobs.enqueue(user, plant, Check.JOB_KIND)
         return Check.objects.create(job=job, source=source, digest=digest, is_draft=source != plant.revision.source)
 

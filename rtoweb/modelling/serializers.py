@@ -9,7 +9,7 @@ class DraftSerializer(serializers.Serializer):
     file = serializers.FileField(required=False, help_text="A plant file. Without one, the newest revision is checked")
 
 
-class CheckSerializer(serializers.Serializer):
+class PlantCheckJobSerializer(serializers.Serializer):
     id = serializers.IntegerField()
     status = serializers.ChoiceField(Job.Status.choices, source="job.status")
     error = serializers.CharField(source="job.error")

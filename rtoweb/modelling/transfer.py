@@ -1,12 +1,14 @@
-"""A whole plant as a Django fixture with natural keys: all that people and historians have put into it.
+"""A plant as a Django fixture with natural keys: all that is needed to compute its results again.
 
-What workers computed, and what was published, stays behind: a copy must never steer the plant.
+What was published stays behind, with the cycle's settings: a copy must never steer the plant.
 """
 
 import json
+import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
+from zoneinfo import available_timezones
 
 from django.apps import apps
 from django.core import serializers
@@ -15,13 +17,17 @@ from django.core.serializers.base import DeserializationError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import DataError, IntegrityError, transaction
 from django.db.models import JSONField, Model
+from pydantic import FiniteFloat, TypeAdapter
 
-from modelsvc.findings import InputError, refusal
+from modelsvc.findings import Finding, InputError, listing, refusal
 from rtoweb.accounts.models import User
-from rtoweb.accounts.roles import Role
 from rtoweb.accounts.services import set_user
 from rtoweb.common.errors import conflict
-from rtoweb.plants.models import Plant
+from rtoweb.measurements.choices import Choices
+from rtoweb.measurements.models import Import, MeasurementSet, ReadingDay, Source
+from rtoweb.measurements.packing import Track
+from rtoweb.plants.models import Plant, Revision
+from rtoweb.scenarios.models import Scenario
 
 PLANT = "plants.plant"
 PARTS = (  # each refers only to those before it
@@ -36,8 +42,13 @@ PARTS = (  # each refers only to those before it
     "maintenance.adjustment",
     "equipment.cleaning",
 )
+LEFT_OUT = (
+    "runs and other results, findings with their notes, published setpoints, the cycle and its settings, "
+    "uploads that wait, roles, tokens and the audit log"
+)
 Record = dict[str, Any]
-_MALFORMED = (DeserializationError, FieldDoesNotExist, ObjectDoesNotExist, DataError, IntegrityError)
+_FIGURES = TypeAdapter(dict[str, FiniteFloat])
+_MALFORMED = (DeserializationError, FieldDoesNotExist, ObjectDoesNotExist, DataError, IntegrityError, zlib.error)
 
 
 class _Encoder(DjangoJSONEncoder):
@@ -72,7 +83,7 @@ def export_plant(plant: Plant) -> str:
 
 @transaction.atomic
 def import_plant(content: bytes, slug: str = "") -> Plant:
-    """Always a new plant, whole or not at all. An author whom this site does not know is added as a viewer."""
+    """Always a new plant, whole or not at all. An author whom this site does not know is added, without a role."""
     records = _records_in(content)
     slug = slug or str(records[0]["fields"].get("slug"))
     if Plant.objects.filter(slug=slug).exists():
@@ -87,6 +98,10 @@ def import_plant(content: bytes, slug: str = "") -> Plant:
     plant = Plant.objects.get(slug=slug)
     if not plant.revisions.exists():
         raise refusal("bad-export", "The file has no revision of the plant file.", "Export the plant again.")
+    named = {name for revision in plant.revisions.all() for name in revision.model.tags}
+    if lost := named - set(plant.tags.values_list("name", flat=True)):
+        message = f"The file has no plants.tag record for {listing(sorted(lost))}."
+        raise refusal("bad-export", message, "Export the plant again.")
     return plant
 
 
@@ -114,8 +129,10 @@ def _store(record: Record, slug: str) -> None:
         if link.related_model is not User:
             fields[link.name] = [slug, *rest]
         elif not User.objects.filter(username=name).exists():
-            set_user(name, Role.VIEWER)
+            set_user(name, None)
     (parsed,) = serializers.deserialize("python", [record])
+    if parsed.object.pk:
+        raise ValueError("an earlier record has the same key")
     _check(parsed.object)
     parsed.save()
 
@@ -127,5 +144,30 @@ def _check(row: Model) -> None:
         if field.is_relation or isinstance(field, JSONField) or getattr(row, field.attname) is None
     )
     row.clean_fields(exclude=set(unchecked))
-    for parsed in ("model", "spec"):  # a revision must compile, and a scenario be well formed
-        getattr(row, parsed, None)
+    if naive := [name for name, value in vars(row).items() if isinstance(value, datetime) and not value.tzinfo]:
+        raise ValueError(f"{naive[0]} has no offset from UTC")
+    _read(row)
+
+
+def _read(row: Model) -> object:
+    """As the pages and workers will, so that a damaged record fails now."""
+    match row:
+        case Plant() if row.timezone not in available_timezones():
+            raise ValueError(f"{row.timezone} is not a time zone")
+        case Revision():
+            return row.model
+        case Scenario():
+            return row.spec
+        case Source():
+            return Choices.model_validate(row.choices_data)
+        case Import():
+            return [Finding.model_validate(each) for each in row.findings]
+        case ReadingDay():
+            return Track.unpack(row.data, row.count)
+        case MeasurementSet():
+            names = _FIGURES.validate_python(row.readings, strict=True) | _FIGURES.validate_python(
+                row.sigmas, strict=True
+            )
+            if unknown := names.keys() - row.source.revision.model.tags:
+                raise ValueError(f"{row.source.revision} has no tag {listing(sorted(unknown))}")
+    return None

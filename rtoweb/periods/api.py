@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from rtoweb.common.api import errors, parsed
-from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, table_response
+from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, DownloadView, table_response
 from rtoweb.measurements.serializers import SpanSerializer
 from rtoweb.periods import analyses, serializers, services, tables
 from rtoweb.periods.models import Analysis
@@ -86,7 +86,7 @@ class Windows(ListAPIView):
         return services.find_period(self.request.user, self.kwargs["period_id"]).windows.all()
 
 
-class PeriodResults(APIView):
+class PeriodResults(DownloadView):
     @extend_schema(summary="Download a period", parameters=[EXTENSION], responses={**FILE_RESPONSES, **errors(400)})
     def get(self, request: Request, period_id: int, extension: str) -> HttpResponse:
         period = services.find_period(request.user, period_id)

@@ -3,8 +3,8 @@
 import plotly.graph_objects as go
 
 from modelsvc import ModelCheck
-from rtoweb.common.charts import ATTENTION, GREY, INK, PALE
-from rtoweb.measurements.charts import WARNING_TINT, local, shade, time_chart
+from rtoweb.common.charts import ATTENTION, GREY, INK, PALE, local, time_chart
+from rtoweb.measurements.charts import WARNING_TINT, shade
 
 MODEL = "#1d5488"
 

@@ -16,8 +16,8 @@ from modelsvc.findings import InputError
 from modelsvc.signals.sets import MIN_COVERAGE
 from rtoweb.common.downloads import table_response
 from rtoweb.common.errors import Conflict
+from rtoweb.jobs.pages import job_progress
 from rtoweb.measurements.forms import SpanForm
-from rtoweb.measurements.pages import job_progress
 from rtoweb.measurements.spans import readings_span, recent, sets_span
 from rtoweb.periods import analyses, services, tables
 from rtoweb.periods.charts import output_chart

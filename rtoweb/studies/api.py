@@ -11,7 +11,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from rtoweb.common.api import errors
-from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES
+from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, DownloadView
+from rtoweb.common.values import check_values
 from rtoweb.plants.services import find_plant
 from rtoweb.studies import services, tables
 from rtoweb.studies.kinds import KINDS
@@ -39,6 +40,7 @@ def starter(kind: str, summary: str) -> Callable[..., HttpResponse]:
             summary=summary, request=KINDS[kind].request, responses={202: StudySummarySerializer, **errors(400, 409)}
         )
         def post(self, request: Request, slug: str) -> Response:
+            check_values(request.data)
             study = services.start_study(request.user, find_plant(request.user, slug), kind, request.data)
             return Response(StudySummarySerializer(study).data, status=202)
 
@@ -58,13 +60,13 @@ class Cancel(APIView):
         return Response(status=204)
 
 
-class StudyFile(APIView):
+class StudyFile(DownloadView):
     @extend_schema(summary="Download a study", parameters=[EXTENSION], responses={**FILE_RESPONSES, **errors(400, 409)})
     def get(self, request: Request, study_id: int, extension: str) -> HttpResponse:
         return tables.study_file(services.find_study(request.user, study_id), extension)
 
 
-class ComparisonFile(APIView):
+class ComparisonFile(DownloadView):
     @extend_schema(
         summary="Compare runs of scenarios on the same readings",
         parameters=[EXTENSION, OpenApiParameter("run", int, many=True, required=True)],

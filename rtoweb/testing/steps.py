@@ -18,6 +18,8 @@ from rtoweb.runs.services import find_run, start_run
 from rtoweb.scenarios.services import find_scenario
 from rtoweb.testing.jobs import work_off
 
+_BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # the bytes of byte-order marks and of white space
+
 
 def load(name: str | Path, data: str | Path, folder: Path) -> Plant:
     """`name` is an example, a plant file or an export. Paths start at `folder`."""
@@ -28,7 +30,7 @@ def load(name: str | Path, data: str | Path, folder: Path) -> Plant:
     elif not path.is_file():
         advice = f"Mark the test with @pytest.mark.rtoweb(NAME): a file, or one of {listing(example_names())}."
         raise refusal("no-plant", f"{path} is not a file." if name else "The test names no plant.", advice)
-    elif (content := path.read_bytes()).lstrip().startswith(b"["):
+    elif (content := path.read_bytes()).lstrip(_BEFORE_TEXT).startswith(b"["):
         plant = import_plant(content)
     else:
         plant = upload_plant(_engineer(), content, path.name)

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from rtoweb.common.api import errors, parsed
-from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES
+from rtoweb.common.downloads import EXTENSION, FILE_RESPONSES, DownloadView
 from rtoweb.maintenance.services import tag_named
 from rtoweb.plants.services import find_plant
 from rtoweb.worklist import history, reviews, serializers, services
@@ -83,7 +83,7 @@ class FindingDetail(APIView):
         return self.get(request, slug, finding_id)
 
 
-class Round(APIView):
+class Round(DownloadView):
     @extend_schema(summary="Download the day's round", parameters=[EXTENSION], responses=FILE_RESPONSES | errors(400))
     def get(self, request: Request, slug: str, extension: str) -> HttpResponse:
         plant = find_plant(request.user, slug)

@@ -5,29 +5,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from modelsvc.monitoring.diagnose import TagVerdict
-from rtoweb.common.charts import ATTENTION, GREY, GRID, INK, plain, row_chart
+from rtoweb.common.charts import ATTENTION, GREY, GRID, INK, add_band, local, row_chart, time_chart
 from rtoweb.maintenance.models import Adjustment
 from rtoweb.sensors.uncertainty import Z_95
 
-_LOW, _BAND, _ATTENTION_BAND = "#1d5488", "rgba(102,114,125,0.22)", "rgba(178,60,11,0.18)"
+_LOW, _ATTENTION_BAND = "#1d5488", "rgba(178,60,11,0.18)"
 _FULL_COLOUR = 4  # sigmas
-
-
-def local(times: Sequence[datetime] | pd.Series | pd.Index, zone: str) -> list[str]:
-    """Plotly has no time zones, so it is given the plant's clock times."""
-    return list(pd.to_datetime(list(times), utc=True).tz_convert(zone).strftime("%Y-%m-%d %H:%M:%S"))
-
-
-def time_chart(unit: str, height: int = 280) -> go.Figure:
-    figure = row_chart([], "")
-    figure.layout.yaxis = {"title": plain(unit), "gridcolor": GRID, "automargin": True, "fixedrange": True}
-    return figure.update_layout(height=height, xaxis={"type": "date", "automargin": True}, margin={"b": 20})
-
-
-def add_band(figure: go.Figure, name: str, x: list[str], low: pd.Series, high: pd.Series, colour: str = _BAND) -> None:
-    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
-    figure.add_scatter(y=low.tolist(), showlegend=False, **edge)
-    figure.add_scatter(y=high.tolist(), name=name, fill="tonexty", fillcolor=colour, **edge)
 
 
 def trend_chart(trend: pd.DataFrame, unit: str, zone: str, adjustments: Sequence[Adjustment]) -> go.Figure:
@@ -51,7 +34,7 @@ def bias_chart(
     checked = trend[trend["redundant"].astype(bool)].dropna(subset=["measured", "reconciled"])
     if checked.empty:
         return None
-    figure = time_chart(unit).update_layout(yaxis={"zerolinecolor": INK, "rangemode": "tozero"})
+    figure = time_chart(unit).update_layout(yaxis={"zeroline": True, "zerolinecolor": INK, "rangemode": "tozero"})
     _add_readings(figure, checked, checked["measured"] - checked["reconciled"], zone, "One set")
     if until and verdict and verdict.since and verdict.interval and verdict.bias is not None:
         began = max(verdict.since, trend["time"].min())

@@ -5,10 +5,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
-from django_htmx.http import HttpResponseClientRefresh
 
 from modelsvc.findings import InputError
 from rtoweb.common.errors import status_of
+from rtoweb.jobs.pages import job_progress
 from rtoweb.plants.models import Plant
 from rtoweb.plants.services import find_plant
 from rtoweb.worklist import history, pages, reviews, services
@@ -92,8 +92,7 @@ def diagnose(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_safe
 def progress(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
-    job = reviews.find_job(find_plant(request.user, slug), job_id)
-    return render(request, "worklist/_stage.html", {"job": job}) if job.is_active else HttpResponseClientRefresh()
+    return job_progress(request, reviews.find_job(find_plant(request.user, slug), job_id))
 
 
 @require_POST

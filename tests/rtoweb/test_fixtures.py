@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from datetime import UTC, datetime
@@ -88,7 +89,13 @@ def test_a_copy_under_another_slug_solves_and_leaves_the_original_alone(plant, e
 def test_an_unknown_author_is_added_and_cannot_sign_in(exported):
     exported.write_text(exported.read_text().replace('["engineer"]', '["modeller"]'))
     call_command("importplant", exported, slug="copy")
-    assert not User.objects.get(username="modeller").has_usable_password()
+    added = User.objects.get(username="modeller")
+    assert not added.has_usable_password() and not added.role
+
+
+def test_an_export_says_what_it_leaves_out(plant, tmp_path, capsys):
+    call_command("exportplant", "column", tmp_path / "column.json")
+    assert re.search("Left out: runs .* published setpoints.* backup", capsys.readouterr().out)
 
 
 @pytest.mark.parametrize(
@@ -101,6 +108,12 @@ def test_an_unknown_author_is_added_and_cannot_sign_in(exported):
         (lambda text: text.replace("equipment.cleaning", "accounts.user"), "copy", "has no place"),
         (lambda text: text.replace("tops + bottoms", "tops + botoms"), "copy", "Record 2, a plants.revision.*botoms"),
         (lambda text: text.replace('"correction"', '"guess"'), "copy", "a maintenance.adjustment.*guess"),
+        (lambda text: text.replace('"FI-3": 115.0', '"FI-3": "115,0"'), "copy", "(?s)measurementset.*FI-3.*number"),
+        (lambda text: text.replace('"FI-3": 115.0', '"FI-9": 115.0'), "copy", "revision 2 has no tag FI-9"),
+        (lambda text: text.replace('"count": 2', '"count": 3'), "copy", "a measurements.readingday"),
+        (lambda text: text.replace("13:00:00+00:00", "13:00:00"), "copy", "has no offset from UTC"),
+        (lambda text: text.replace('"name": "impossible"', '"name": "summer"'), "copy", "has the same key"),
+        (lambda text: re.sub(r'.*(plants.tag|readingday).*"TI-1".*\n', "", text), "copy", "no plants.tag .* TI-1"),
     ],
 )
 def test_a_bad_export_is_refused_and_nothing_is_stored(exported, spoil, slug, message):
@@ -111,7 +124,7 @@ def test_a_bad_export_is_refused_and_nothing_is_stored(exported, spoil, slug, me
 
 
 def test_the_plugin_loads_an_export(plant, exported):
-    exported.write_text(exported.read_text().replace('"slug": "column"', '"slug": "copy"'))
+    exported.write_text(exported.read_text().replace('"slug": "column"', '"slug": "copy"'), "utf-8-sig")
     assert steps.load(exported.name, "", exported.parent).measurement_sets.count() == 2
 
 

@@ -73,7 +73,8 @@ def test_a_parameter_that_no_reading_informs_is_said_to_rest_on_its_prior(pages,
 def test_economics_gives_the_gain_and_what_the_binding_limit_is_worth(pages, solve):
     solve("summer")
     text = text_of(pages.get("/plants/column/economics/"))
-    assert "summer gains 360 $/h by moving the setpoints" in text
+    # The gain is (120 - feed)(80 tops/feed - 30), with the variances 1/3 and 1/2 and the slopes -27.6 and 16.
+    assert "summer gains 360 ± 20 $/h by moving the setpoints" in text
     assert "Worth 18.0 $/h per t/h more" in text
 
 
@@ -86,7 +87,7 @@ def test_a_lower_limit_is_worth_something_when_it_falls(pages, engineer, plant, 
 def test_a_limit_that_the_plant_breaks_now_is_marked_with_the_cost_of_obeying_it(pages, solve):
     solve("summer", data=HEADER + "2025-03-01 13:00,130,130,130,78,78,350\n")
     text = text_of(pages.get("/plants/column/economics/"))
-    assert "summer gives up 180 $/h to bring the plant within its limits" in text
+    assert "summer gives up 180.0 ± 9.3 $/h to bring the plant within its limits" in text
     assert ">Over 120.0<" in text
 
 

@@ -2,6 +2,7 @@ import pytest
 from django.core.management import call_command
 
 from rtoweb.accounts.models import User
+from rtoweb.operations.backup import restore_backup
 from rtoweb.plants.models import Plant
 from rtoweb.setpoints.services import publish
 from rtoweb.testing.steps import solve
@@ -12,7 +13,7 @@ from tests.rtoweb.snapshots import database
 @pytest.mark.parametrize("dump", sorted(database.FOLDER.iterdir()), ids=lambda path: path.stem)
 def test_a_released_database_upgrades_and_opens_every_page_and_goes_on_working(transactional_db, client, dump):
     try:
-        database.load(dump)
+        restore_backup(dump)
     finally:
         call_command("migrate", verbosity=0)
     plant, engineer = Plant.objects.get(), User.objects.get(username="engineer")

@@ -22,6 +22,9 @@ for (const element of document.querySelectorAll("[data-reload-at]")) {
 document.addEventListener("htmx:afterRequest", (event) => {
   document.getElementById("offline").hidden = Boolean(event.detail.successful);
 });
+document.addEventListener("htmx:sendAbort", () => {
+  document.getElementById("offline").hidden = true; // a newer request has only taken its place
+});
 
 // A poll that is sent on to the sign-in page must take the whole page there.
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {

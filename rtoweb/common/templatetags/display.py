@@ -1,4 +1,4 @@
-"""Figures, times and charts, for every template."""
+"""Figures, times, charts and links, for every template."""
 
 from datetime import datetime
 from typing import Any
@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import plotly.graph_objects as go
 from django import template
+from django.urls import reverse
 from django.utils.html import format_html
 
 from rtoweb.common import numbers
@@ -46,6 +47,13 @@ def chart(figure: go.Figure, description: str) -> str:
         figure.layout.height,
         figure.to_json(),
     )
+
+
+@register.simple_tag
+def downloads(route: str, *arguments: object) -> str:
+    """`route` takes the file's extension last."""
+    links = 'Download as <a href="{}">xlsx</a>, <a href="{}">CSV</a> or <a href="{}">JSON</a>'
+    return format_html(links, *(reverse(route, args=[*arguments, each]) for each in ("xlsx", "csv", "json")))
 
 
 @register.filter

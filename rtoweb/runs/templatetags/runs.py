@@ -1,15 +1,14 @@
-"""The answers of optimizations, in a sentence, and links to results as files."""
+"""The answers of optimizations, in a sentence."""
 
 from collections.abc import Sequence
 
 from django import template
-from django.urls import reverse
-from django.utils.html import format_html
 
 from modelsvc.economics.results import Optimization
 from modelsvc.findings import listing
 from rtoweb.common.numbers import quantity
 from rtoweb.runs.comparison import NEGLIGIBLE
+from rtoweb.runs.gains import with_sigma
 from rtoweb.runs.models import Run
 
 register = template.Library()
@@ -56,16 +55,9 @@ def summary(runs: Sequence[Run]) -> str:
     return f"{len(runs)} scenarios are solved"
 
 
-@register.simple_tag
-def downloads(route: str, *arguments: object) -> str:
-    """`route` takes the file's extension last."""
-    links = 'Download as <a href="{}">xlsx</a>, <a href="{}">CSV</a> or <a href="{}">JSON</a>'
-    return format_html(links, *(reverse(route, args=[*arguments, each]) for each in ("xlsx", "csv", "json")))
-
-
 def _is_negligible(optimum: Optimization) -> bool:
     return abs(optimum.gain or 0) <= NEGLIGIBLE * abs(optimum.objective or 0)
 
 
 def _amount(optimum: Optimization) -> str:
-    return quantity(abs(optimum.gain or 0), optimum.objective_unit, digits=3)
+    return with_sigma(abs(optimum.gain or 0), optimum.gain_sigma, optimum.objective_unit)

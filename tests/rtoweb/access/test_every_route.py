@@ -32,7 +32,7 @@ def site(used_plant, monkeypatch):
     """The addresses and changes of the used plant, and a second plant."""
     monkeypatch.setattr("rtoweb.operations.views.check_services", dict)
     monkeypatch.setattr("drf_spectacular.views.SpectacularAPIView.generator_class.get_schema", lambda *_, **__: {})
-    owner = User.objects.get()
+    owner = User.objects.get(username="engineer")
     receive(owner, used_plant, SOUND.encode(), "waiting.csv", Choices())
     addresses, changes = walk.every_address(used_plant), walk.changes(used_plant)
     other = create_plant(owner, COLUMN.replace("name: Column", "name: Other").encode())

@@ -9,6 +9,7 @@ from tests.rtoweb.server.site import Site
 from tests.services import program
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+ABORTED = ("htmx:afterRequest", "htmx:sendAbort")  # htmx logs a request that a newer one replaces as an error
 expect.set_options(timeout=30_000)
 
 
@@ -36,4 +37,4 @@ def page(browser, site):
     site.cookies = page.context.storage_state()
     yield page
     page.close()
-    assert not errors
+    assert not [each for each in errors if not str(each).startswith(ABORTED)]

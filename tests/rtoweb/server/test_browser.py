@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from modelsvc import example_data
+from tests.rtoweb.support import COLUMN, ONE_BIASED
 from tests.services import PATIENCE_SECONDS
 
 PHONE_PAGES = ["instruments", "uncertainty", "economics", "setpoints", "readings", "trends", "periods", "runs", "model"]
@@ -74,3 +75,18 @@ def test_no_page_is_wider_than_a_phone(site, page):
 def test_the_api_reference_works_offline(site, page):
     page.goto(f"{site.url}/api/v1/docs/")
     expect(page.get_by_text("Pull the published setpoints")).to_be_visible()
+
+
+def test_a_tag_named_like_markup_or_a_formula_stays_text_in_a_chart_and_a_tables_export(site, page):
+    name = "=1+1<a href=x>y</a><img src=x>"
+    text = COLUMN.replace("FI-3", name).replace("Column", "Odd names")
+    assert site.request("/api/v1/plants/", file=text.encode())[0] == 201
+    imported = site.request("/api/v1/plants/odd-names/imports/", file=ONE_BIASED.replace("FI-3", name).encode())[1]
+    site.request("/api/v1/plants/odd-names/runs/", {"measurement_set": imported["measurement_sets"][0]})
+    page.goto(f"{site.url}/plants/odd-names/instruments/")
+    wait_for_runs(page)
+    expect(page.locator(".chart .ytick").first).to_have_text(name)
+    expect(page.locator("main img, .chart a")).to_have_count(0)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download as CSV").click()
+    assert f'"\'{name}"' in download.value.path().read_text(encoding="utf-8-sig")

@@ -32,7 +32,7 @@ def site(tmp_path_factory, gate):
     (folder / "tmp").mkdir()
     path = os.pathsep.join(filter(None, [str(gate.folder), os.environ.get("PYTHONPATH")]))
     variables = {"RTOWEB_SILENCE_SECONDS": "3", "RTOWEB_LOG_LEVEL": "info", "TMPDIR": str(folder / "tmp")}
-    with Site(folder, launcher(), PYTHONPATH=path, **variables) as site:
+    with Site(folder, launcher(), PYTHONPATH=path, RTOWEB_SOLVES_PER_MINUTE="0", **variables) as site:
         site.token = site.token_for("engineer")
         yield site
 

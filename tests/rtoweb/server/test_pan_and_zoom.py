@@ -18,7 +18,7 @@ def phone(browser):
     svg = to_svg(sheet, "Flash", Notes(lambda entry: Note(link=f"#{entry.tag}")))
     page = browser.new_page(viewport={"width": 390, "height": 700}, has_touch=True)
     page.set_content(f'<div id="flowsheet" tabindex="0" data-centre="T3">{svg}</div>')
-    page.add_style_tag(path=STATIC / "flowsheet.css")
+    page.add_style_tag(path=STATIC / "style.css")
     page.add_script_tag(path=STATIC / "flowsheet.js")
     yield page
     page.close()

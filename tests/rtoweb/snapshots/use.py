@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from rtoweb.accounts.roles import Role
 from rtoweb.accounts.services import issue_token, set_user
+from rtoweb.common.limits import spend
 from rtoweb.cycle.services import save_policy, start_cycle
 from rtoweb.equipment.services import ask_advice, record_cleaning
 from rtoweb.maintenance.services import adjust
@@ -26,37 +27,41 @@ SETS = 10
 TAGS = HEADER.strip().split(",")[1:]
 
 
-def use_everything():
+def use_everything(renamed=str):
+    """`renamed` changes the plant file, and every name that is passed on beside it."""
     user = set_user("engineer", Role.ENGINEER)
     issue_token(user, "Control system")
-    plant = create_plant(user, COLUMN.replace("sigma: 1}", "sigma: 1, steady_within: 8}", 1).encode())
+    spend("solves", user.pk)
+    plant = create_plant(user, renamed(COLUMN.replace("sigma: 1}", "sigma: 1, steady_within: 8}", 1)).encode())
+    header, tags, summer = renamed(HEADER), list(map(renamed, TAGS)), renamed("summer")
+    issue_token(set_user("day-shift", Role.TECHNICIAN, plant), "Reader", plant, read_only=True, days=3650)
     start_check(user, plant)
 
-    history = HEADER + "".join(_line(START + hour * HOUR, _values(hour, 100, bias=15)) for hour in range(SETS))
+    history = header + "".join(_line(START + hour * HOUR, _values(hour, 100, bias=15)) for hour in range(SETS))
     receive(user, plant, history.encode(), "simulated.csv", Choices(), source_name="simulator", confirmed=True)
     end = START + SETS * HOUR
     start_period(user, plant, START, end)
     start_analysis(user, plant, "model-check", START, end)
     work_off()
 
-    ask_advice(user, plant, solve(plant, "summer", "ipopt").estimate, "bottoms")
+    ask_advice(user, plant, solve(plant, summer, "ipopt").estimate, "bottoms")
     axis = {"kind": "price", "name": "tops", "start": 60, "stop": 100, "points": 2}
-    start_study(user, plant, "sweep", {"scenario": "summer", "axes": [axis]})
-    adjust(user, plant.tags.get(name="FI-3"), "recalibration", start=end - MINUTE, end=end)
+    start_study(user, plant, "sweep", {"scenario": summer, "axes": [axis]})
+    adjust(user, plant.tags.get(name=tags[2]), "recalibration", start=end - MINUTE, end=end)
     record_cleaning(user, plant, "split", START)
     work_off()
 
     steady = [(end + 5 * k * MINUTE, _values(k, 100)) for k in range(13)]
-    push_readings(user, plant, [(tag, t, v) for t, row in steady for tag, v in zip(TAGS, row, strict=True)], True)
-    save_policy(user, plant, {"scenario": "summer", "mode": "automatic", "simulation": True})
+    push_readings(user, plant, [(tag, t, v) for t, row in steady for tag, v in zip(tags, row, strict=True)], True)
+    save_policy(user, plant, {"scenario": summer, "mode": "automatic", "simulation": True})
     start_cycle(user, plant)
     work_off()
     move = newest_publication(plant)
     assert move, plant.cycles.get().sentence
     feed = move.setpoints["feed"]["value"]
     acknowledge(user, plant, move.pk, {"feed": feed}, applied_at=end + 2 * HOUR)
-    import_readings(user, plant, (HEADER + _line(end + 3 * HOUR, _values(0, feed))).encode(), "simulated.csv")
-    solve(plant, "summer", "ipopt")
+    import_readings(user, plant, (header + _line(end + 3 * HOUR, _values(0, feed))).encode(), "simulated.csv")
+    solve(plant, summer, "ipopt")
 
 
 def _values(step, feed, bias=0):

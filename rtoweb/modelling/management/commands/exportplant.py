@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from modelsvc.findings import did_you_mean
-from rtoweb.modelling.transfer import export_plant
+from rtoweb.modelling.transfer import LEFT_OUT, export_plant
 from rtoweb.plants.models import Plant
 
 
@@ -24,3 +24,4 @@ class Command(BaseCommand):
         except OSError as error:
             raise CommandError(f"Cannot write {file}: {error.strerror}.", returncode=2) from error
         self.stdout.write(f"Wrote {plants[slug]} to {file}.")
+        self.stdout.write(f"Left out: {LEFT_OUT}. `rtoweb manage backup` keeps everything.")

@@ -8,7 +8,7 @@ from rtoweb.jobs.models import Job
 
 
 def job_progress(request: HttpRequest, job: Job | None) -> HttpResponse:
-    """The answer to a poll by measurements/_job.html: the job's stage, or a reload once it has ended."""
+    """The answer to a poll by _progress.html: the job's stage, or a reload once it has ended."""
     if not (job and job.is_active):
         return HttpResponseClientRefresh()
-    return render(request, "measurements/_stage.html", {"job": job})
+    return render(request, "_stage.html", {"job": job})

@@ -1,0 +1,37 @@
+"""How a plant stands, in the few facts that the home page and its overview show."""
+
+from dataclasses import dataclass
+
+from rtoweb.cycle.models import Cycle
+from rtoweb.cycle.services import cycle_list
+from rtoweb.jobs.models import Job
+from rtoweb.runs.situation import Situation
+from rtoweb.sensors.verdicts import Assessment, assess
+from rtoweb.setpoints.models import Publication
+from rtoweb.setpoints.services import newest_publication
+from rtoweb.worklist.models import Finding
+
+
+@dataclass(frozen=True)
+class Summary:
+    situation: Situation
+    assessment: Assessment | None
+    open_findings: int
+    publication: Publication | None
+    cycle: Cycle | None  # the last that has ended
+
+    @property
+    def needs_attention(self) -> bool:
+        flagged = self.assessment and self.assessment.needs_attention
+        return bool(self.situation.has_failed or flagged or self.open_findings)
+
+
+def summary_of(situation: Situation) -> Summary:
+    plant = situation.plant
+    return Summary(
+        situation,
+        assess(situation.result, situation.model) if situation.result else None,
+        plant.findings.filter(state__in=Finding.OPEN).count(),
+        newest_publication(plant),
+        cycle_list(plant).exclude(job__status__in=Job.ACTIVE).first(),
+    )
