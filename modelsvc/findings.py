@@ -64,3 +64,9 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     if len(shown) > most:
         shown = [*shown[: most - 1], f"{len(shown) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def amount(value: float, unit: str, digits: int = 3) -> str:
+    """A figure as it stands in a sentence: "270 kW", where Python would write 2.7e+02."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:{'.0f' if 10**digits <= abs(rounded) < 1e7 else f'.{digits}g'}} {unit}".rstrip()

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import warnings
 from pathlib import Path
 
 from celery import Celery, signals
@@ -26,6 +27,8 @@ def keep_djangos_logging(**_: object) -> None:
 @signals.celeryd_init.connect
 def log_warnings(**_: object) -> None:
     logging.captureWarnings(True)
+    # Each worker would print eight lines, and name an option that `rtoweb serve` does not have. It says so once.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
 
 
 @signals.heartbeat_sent.connect

@@ -11,7 +11,7 @@ from modelsvc.economics.continuation import Foothold
 from modelsvc.economics.current import Current
 from modelsvc.economics.risk import Risk, Spread
 from modelsvc.economics.search import Found, follow
-from modelsvc.findings import Finding, listing
+from modelsvc.findings import Finding, amount, listing
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.deadline import Deadline
 
@@ -48,7 +48,7 @@ def back_off(case: Case, current: Current, spread: Spread, best: Foothold, deadl
 def out_of_reach(case: Case, margins: Vector, names: tuple[str, ...]) -> Finding:
     """`names` are the limits that conflict once tightened, if they are known."""
     wanted = [
-        f"{limit.name} by {margin:.3g} {limit.unit}".rstrip()
+        f"{limit.name} by {amount(margin, limit.unit)}"
         for limit, margin in zip(case.limits, margins, strict=True)
         if margin and (limit.name in names or not names)
     ]

@@ -13,7 +13,7 @@ from modelsvc.economics.marginals import binding, marginal_costs
 from modelsvc.economics.moves import GIVE_UP
 from modelsvc.economics.results import LimitResult, Optimization, Setpoint, Side, Term
 from modelsvc.estimation.simulate import values_at
-from modelsvc.findings import Finding, listing
+from modelsvc.findings import Finding, amount, listing
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.schema import Scenario
 from modelsvc.solvers.problem import Problem, Solution, Status
@@ -77,7 +77,7 @@ def infeasible(case: Case, current: Current, conflict: Conflict | None, solver: 
     elif limits[0].name in case.scenario.constraints:
         message, next_step = f"No operation meets {wishes[0]}.", "Ease it."
     else:
-        message = f"No operation gives {wishes[0]}: the closest is {reached[0]:.5g} {limits[0].unit}".rstrip() + "."
+        message = f"No operation gives {wishes[0]}: the closest is {amount(reached[0], limits[0].unit, 5)}."
         next_step = "Ease this limit."
     finding = Finding(code="infeasible", message=message, next_step=next_step, subject=limits[0].name)
     names = tuple(limit.name for limit in limits)

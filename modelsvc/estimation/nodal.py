@@ -10,6 +10,7 @@ from scipy import sparse
 from modelsvc.estimation.criteria import critical_value
 from modelsvc.estimation.results import BalanceResult
 from modelsvc.estimation.uncertainty import Uncertainty
+from modelsvc.findings import amount
 from modelsvc.plant.model import Plant, Vector
 
 _MOST_NUMBERS = 4_000_000  # beyond this, only the fully measured balances are tested
@@ -68,5 +69,4 @@ def _sentence(label: str, imbalance: float, unit: str) -> str:
     size = abs(imbalance)
     if unit == "kW" and size >= 1000:
         size, unit = size / 1000, "MW"
-    figure = f"{size:.0f}" if 100 <= size < 1e6 else f"{size:.2g}"
-    return f"{label} misses by {figure} {unit}".rstrip()
+    return f"{label} misses by {amount(size, unit, 3 if size >= 100 else 2)}"

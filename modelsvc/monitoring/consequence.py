@@ -7,7 +7,7 @@ from modelsvc.economics.optimize import optimize
 from modelsvc.estimation.reconcile import reconcile
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE
-from modelsvc.findings import Record, listing, require_names
+from modelsvc.findings import Record, amount, listing, require_names
 from modelsvc.plant.model import Plant
 from modelsvc.plant.scenarios import find_scenario
 from modelsvc.plant.schema import Scenario
@@ -62,13 +62,13 @@ def cost_of_bias(plant: Plant, scenario: str | Scenario, at: Reconciliation, tag
         )
     lost = case.sign * (outcome.objective - right.objective)
     breaches = sum(abs(excess * (right.limits[name].marginal_value or 0.0)) for name, excess in outcome.excess.items())
-    effects = [f"lose {lost:.3g} {unit}".rstrip()] if lost > 1e-6 * abs(right.objective) else []
-    effects += [
-        f"break the limit on {name} by {abs(excess):.2g} {right.limits[name].unit}".rstrip()
-        for name, excess in outcome.excess.items()
-    ]
+    effects = [f"lose {amount(lost, unit)}"] if lost > 1e-6 * abs(right.objective) else []
+    if broken := [f"{name} by {amount(abs(by), right.limits[name].unit, 2)}" for name, by in outcome.excess.items()]:
+        effects.append(f"break the limit{'s' * (len(broken) > 1)} on {listing(broken, 4)}")
     return Consequence(
-        summary=f"Trusting it would {listing(effects, 4)}." if effects else "Trusting it would not change the profit.",
+        summary=f"Trusting it would {', and '.join(effects)}."
+        if effects
+        else "Trusting it would not change the profit.",
         unit=unit,
         profit_lost=lost,
         broken_limits=outcome.excess,

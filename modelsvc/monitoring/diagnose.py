@@ -10,7 +10,7 @@ import pandas as pd
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.reconcile import Data, readings_and_sigmas
 from modelsvc.estimation.results import table
-from modelsvc.findings import Finding, Record, listing
+from modelsvc.findings import Finding, Record, amount, listing
 from modelsvc.monitoring.evidence import Evidence, Progress, gather
 from modelsvc.monitoring.scatter import Noise, find_noisy, upsets
 from modelsvc.monitoring.screening import frozen_since, frozen_spells, missing_since
@@ -177,10 +177,8 @@ class _Judge:
         if not np.isfinite(spread):
             return self.verdict(k, "unchecked", "No balance checks it.")
         if 4 * spread > _BLIND:
-            reason = (
-                f"The balances would only show a bias of over {4 * spread * abs(scale):.2g} {self.units[k]}".rstrip()
-            )
-            return self.verdict(k, "unchecked", f"{reason}.")
+            least = amount(4 * spread * abs(scale), self.units[k], 2)
+            return self.verdict(k, "unchecked", f"The balances would only show a bias of over {least}.")
         return self.verdict(k, "healthy", "It agrees with the balances.", **sized)
 
     def _fault(
@@ -196,10 +194,8 @@ class _Judge:
         if trends.by_priors[k] > 0.5:
             first, drifting = self._onset_by_priors(k), False
         rivals = tuple(dict.fromkeys(self.names[j] for fault in faults for j in trends.rivals[fault]))
-        amount = f"{abs(sized['bias']):.2g} {self.units[k]}".rstrip()
-        reason = (
-            f"It loses {amount}" if self.is_leak[k] else f"It reads {amount} {'high' if sized['bias'] > 0 else 'low'}"
-        )
+        by = amount(abs(sized["bias"]), self.units[k], 2)
+        reason = f"It loses {by}" if self.is_leak[k] else f"It reads {by} {'high' if sized['bias'] > 0 else 'low'}"
         row = max(self.evidence.rows[first], begins)
         if drifting:
             slope = scale * rate if self.dated else None

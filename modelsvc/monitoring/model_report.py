@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from modelsvc.findings import Finding, Record
+from modelsvc.findings import Finding, Record, amount
 
 Series = tuple[float | None, ...]
 
@@ -76,7 +76,7 @@ def gap_findings(outputs: dict[str, OutputCheck]) -> Iterator[Finding]:
     }
     for name, output in outputs.items():
         if gap := output.gap:
-            size = f"{'up to ' if gap.growing else ''}{abs(gap.size):.3g} {output.unit}".rstrip()
+            size = f"{'up to ' if gap.growing else ''}{amount(abs(gap.size), output.unit)}"
             message = f"From {_beginning(gap)}, {name} reads {size} {'above' if gap.size > 0 else 'below'} the model."
             if gap.mixed:
                 message += " More than one thing seems to have happened, so that time and size are rough."

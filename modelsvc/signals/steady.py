@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from modelsvc.findings import Record, listing, refusal
+from modelsvc.findings import Record, amount, listing, refusal
 from modelsvc.plant.model import Plant
 from modelsvc.signals import limits
 from modelsvc.signals.averaging import MICROSECOND, Ticks, ticks, utc_index, window_length
@@ -125,7 +125,7 @@ def _sentence(plant: Plant, state: State, tags: list[KeyTag]) -> str:
     if state == "unknown":
         return f"Steady state was not judged: too few good readings of {listing(tag.tag for tag in deciding)}."
     reasons = (
-        f"{tag.tag} moved {f'{tag.span:.3g} {plant.tags[tag.tag].unit}'.strip()} where {tag.allowed_span:g} is allowed"
+        f"{tag.tag} moved {amount(tag.span or 0, plant.tags[tag.tag].unit)} where {tag.allowed_span:g} is allowed"
         if tag.span and tag.span > tag.allowed_span
         else f"{tag.tag} is trending"
         for tag in deciding

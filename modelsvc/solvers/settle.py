@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import casadi as ca
 import numpy as np
 
-from modelsvc.findings import Finding
+from modelsvc.findings import Finding, amount
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
@@ -77,7 +77,7 @@ def worst_equations(plant: Plant, point: Vector) -> list[Finding]:
             problem = "cannot be evaluated: it divides by zero, overflows, or takes a root or logarithm of a negative"
             next_step = "Give its variables a start value, or a min that keeps them in range."
         else:
-            problem = f"misses by {misses[row] * sizes[row]:.3g} {equation.unit}".rstrip()
+            problem = f"misses by {amount(misses[row] * sizes[row], equation.unit)}"
             next_step = "Check it, and the fixed values, min and max of its variables."
         findings.append(
             Finding(

@@ -52,7 +52,7 @@ def span_query(plant: Plant, start: datetime, end: datetime) -> dict[str, str]:
 
 
 class TrendForm(SpanForm):
-    window = DurationField(label="Steady over", max_length=20)
+    window = DurationField(label="Steady over")
 
 
 class KeyTagForm(forms.Form):

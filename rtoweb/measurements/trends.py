@@ -1,5 +1,6 @@
 """Raw readings over a period, and when the plant was steady in it."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -8,12 +9,14 @@ import plotly.graph_objects as go
 from django.db.models import Exists, OuterRef, QuerySet
 
 from modelsvc.plant.model import Tag
-from modelsvc.signals.steady import Band, key_tags, steady_bands
+from modelsvc.signals.export import Export
+from modelsvc.signals.steady import FEWEST_SLICES, Band, key_tags, steady_bands
 from rtoweb.measurements.charts import trend_chart
 from rtoweb.measurements.store import days_between, readings_between
 from rtoweb.plants.models import Plant
 
 MOST_CHARTS, FIRST_CHARTS = 8, 3
+HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Trends:
     key_tags: list[str]
     bands: tuple[Band, ...]
     simulated: bool
+    window: timedelta
 
     @property
     def percentages(self) -> dict[str, float]:
@@ -41,19 +45,28 @@ class Trends:
         return shares
 
 
-def trends_of(plant: Plant, start: datetime, end: datetime, window: timedelta, chosen: list[str]) -> Trends:
+def trends_of(
+    plant: Plant, start: datetime, end: datetime, chosen: list[str], window: timedelta | None = None
+) -> Trends:
     """Of the `chosen` tags; by default the key tags, or else the first that have readings."""
     model, days = plant.revision.model, days_between(plant, start, end)
     keys = list(key_tags(model))
     names = [name for name in dict.fromkeys(chosen) if name in model.tags] or keys
     names = names[:MOST_CHARTS] or _first_read(plant, days)
     key_readings, export = (readings_between(plant, start, end, tags) for tags in (keys, names))
+    window = window or _fitting_window(key_readings)
     bands = steady_bands(model, key_readings, window) if key_readings else ()
     shown = {name: Trend(model.tags[name]) for name in names}
     for name, series in export.readings.items() if export else ():
         chart = trend_chart(series, model.tags[name].unit, bands, (start, end), plant.timezone)
         shown[name] = Trend(model.tags[name], int(series.count()), chart, _usual_span(series, window))
-    return Trends(list(shown.values()), keys, bands, days.filter(simulated=True).exists())
+    return Trends(list(shown.values()), keys, bands, days.filter(simulated=True).exists(), window)
+
+
+def _fitting_window(keys: Export | None) -> timedelta:
+    """An hour, or as many as it takes to hold a few readings of each key tag."""
+    gaps = [each.index.diff().median() for each in keys.readings.values() if len(each) > 1] if keys else []
+    return HOUR * max([1, *(math.ceil((FEWEST_SLICES + 1) * gap / HOUR) for gap in gaps)])
 
 
 def _first_read(plant: Plant, days: QuerySet) -> list[str]:

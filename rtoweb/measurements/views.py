@@ -32,7 +32,7 @@ from rtoweb.runs.models import Estimate, Run
 from rtoweb.runs.pages import redirect_to
 from rtoweb.runs.services import start_run
 
-FIRST_TREND, FIRST_WINDOW = timedelta(days=7), timedelta(hours=1)
+FIRST_TREND = timedelta(days=7)
 
 
 def readings(request: HttpRequest, slug: str) -> HttpResponse:
@@ -109,7 +109,7 @@ def template(request: HttpRequest, slug: str) -> HttpResponse:
 def trends(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     span, chosen = recent(readings_span(plant), FIRST_TREND), request.GET.getlist("tag")
-    form = TrendForm(plant, request.GET if "start" in request.GET else None, span, window=spelled(FIRST_WINDOW))
+    form = TrendForm(plant, request.GET if "start" in request.GET else None, span)
     context: dict[str, Any] = {"plant": plant, "span": span, "form": form, "tags": list(plant.revision.model.tags)}
     try:
         if request.method == "POST":
@@ -118,8 +118,9 @@ def trends(request: HttpRequest, slug: str) -> HttpResponse:
             change_tags(request.user, plant, change, f"Set steady_within of {key['tag']}")
             return redirect(request.get_full_path())
         if span:
-            asked = form.values() if form.is_bound else {"start": span[0], "end": span[1], "window": FIRST_WINDOW}
+            asked = form.values() if form.is_bound else {"start": span[0], "end": span[1]}
             found = trends_of(plant, chosen=chosen, **asked)
+            form.initial["window"] = spelled(found.window)
             context |= {"trends": found, "chosen": [each.tag.name for each in found.shown]}
     except InputError as error:
         context |= {"faults": error.findings, "chosen": chosen}

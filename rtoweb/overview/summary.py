@@ -17,6 +17,7 @@ class Summary:
     situation: Situation
     assessment: Assessment | None
     open_findings: int
+    simulated_findings: bool
     publication: Publication | None
     cycle: Cycle | None  # the last that has ended
 
@@ -28,10 +29,12 @@ class Summary:
 
 def summary_of(situation: Situation) -> Summary:
     plant = situation.plant
+    simulated = list(plant.findings.filter(state__in=Finding.OPEN).values_list("simulated", flat=True))
     return Summary(
         situation,
         assess(situation.result, situation.model) if situation.result else None,
-        plant.findings.filter(state__in=Finding.OPEN).count(),
+        len(simulated),
+        any(simulated),
         newest_publication(plant),
         cycle_list(plant).exclude(job__status__in=Job.ACTIVE).first(),
     )

@@ -1,5 +1,7 @@
 """What a new site is given, so that its first page has something to say."""
 
+import os
+
 from django.conf import settings
 from django.db import transaction
 
@@ -20,6 +22,8 @@ def prepare_site() -> str:
             for name in STARTERS:
                 add_example(administrator, name)
     lines = [f"RTOweb is running at {datadir.address()}/ with its data in {settings.DATA_DIR}. Ctrl-C stops it."]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        lines.append("It runs as root. Give a site that others use an account of its own.")
     if not administrator.has_usable_password():
         lines += [f"Sign in as {administrator} with this link, which works once:", accounts.sign_in_link(administrator)]
     return "\n".join(lines)

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 
 from modelsvc.economics.period import Shortfall, durations
 from modelsvc.economics.sweep import Sweep
+from modelsvc.findings import amount
 from rtoweb.common.downloads import table_response
 from rtoweb.runs.models import Run
 from rtoweb.studies import basis
@@ -93,7 +94,7 @@ def _structures(study: Study, ranking: Ranking) -> Sheets:
     losses = [
         {"candidate": each.name, "holds": controlled[each.name], "status": each.status}
         | _in_unit(each, unit, "nominal", "disturbance", "control_error", "back_off", "total")
-        | {"breaks": [f"{name} by {excess:.3g}" for name, excess in each.breaks.items()], "reason": each.reason}
+        | {"breaks": [f"{name} by {amount(excess, '')}" for name, excess in each.breaks.items()], "reason": each.reason}
         for each in ranking.losses
     ]
     shifts = [

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from rtoweb.measurements.services import import_readings
-from rtoweb.plants.services import revise_plant
+from rtoweb.plants.services import change_tags, revise_plant
 from rtoweb.runs.services import start_run
 from rtoweb.scenarios.services import set_prices
 from rtoweb.setpoints.services import publish
@@ -160,3 +160,12 @@ def test_pages_run_only_scripts_from_our_own_files(pages, solve):
         answer = pages.get(page)
         assert "default-src 'self'" in answer["Content-Security-Policy"]
         assert not re.search(r'<script(?![^>]* src="/[^/])', text_of(answer)), page
+
+
+def test_trends_judge_hourly_readings_over_hours_and_never_call_unjudged_time_unsteady(pages, engineer, plant):
+    change_tags(engineer, plant, {"FI-1": {"steady_within": 5}}, "A key tag")
+    rows = "".join(f"2025-03-01 {hour:02}:00,{100 + hour % 2},,,,,\n" for hour in range(24))
+    import_readings(engineer, plant, (HEADER + rows).encode(), "hourly.csv")
+    assert "The plant was steady for 100% of this period" in text_of(pages.get("/plants/column/trends/"))
+    short = {"start": "2025-03-01T00:00", "end": "2025-03-02T00:00", "window": "1h"}
+    assert "too few readings to judge so short a window" in text_of(pages.get("/plants/column/trends/", short))

@@ -1,5 +1,6 @@
 from django import template
 
+from modelsvc.findings import amount
 from rtoweb.worklist import wording
 from rtoweb.worklist.models import Finding
 
@@ -15,4 +16,4 @@ def offered_correction(finding: Finding) -> str:
     is_plain = (
         evidence.verdict == "biased" and not finding.is_confounded and finding.outlook != Finding.Outlook.UNDECIDED
     )
-    return f"{-evidence.bias:.3g}" if is_plain and evidence.bias else ""
+    return amount(-evidence.bias, "") if is_plain and evidence.bias else ""

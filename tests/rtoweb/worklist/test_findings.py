@@ -282,3 +282,10 @@ def test_each_page_says_what_it_needs_while_there_are_no_readings(pages, plant):
     tag = plant.tags.first()
     for page in ("worklist", "instruments/over-time", f"instruments/{tag.pk}", "equipment"):
         assert "and this plant has 0." in text_of(pages.get(f"/plants/still/{page}/"))
+
+
+def test_the_home_page_counts_open_findings_and_says_that_they_are_simulated(pages, diagnosed):
+    diagnosed(hours(0, 30, {"FI-1": 5}), filename="simulated.csv")
+    text = pages.get("/").content.decode()
+    assert "1 of 1 plant needs attention" in text
+    assert '1 finding is open on the worklist</a> <span class="badge warning simulated">' in text
