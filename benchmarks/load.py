@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from http.client import HTTPConnection, HTTPException, HTTPResponse
 from pathlib import Path
 from statistics import median
@@ -131,7 +131,7 @@ def polling(site: Filled, polls: int) -> Row:
             time.sleep(POLL_SECONDS)
         return errors
 
-    with site, ThreadPoolExecutor(CLIENTS) as pool:
+    with redirect_stdout(None), site, ThreadPoolExecutor(CLIENTS) as pool:
         sets = site.request(f"{PLANT}measurement-sets/")[1]["results"]
         clients, solves = [pool.submit(poll, number) for number in range(CLIENTS)], 0
         while solves < len(sets) and not all(client.done() for client in clients):

@@ -19,17 +19,20 @@ Row = tuple[str, str, str, str]
 def reformer(sets: int) -> list[Row]:
     plant = load_plant("reformer")
     readings = simulate_readings(plant, operation=varied_reformer(plant, sets, seed=7), faults=1, seed=7).readings
-    script, spent = PlainScript(plant), dict.fromkeys(("plain", "gekko", "ipopt", "newton"), 0.0)
+    script = PlainScript(plant)
     for solver in ("gekko", "ipopt"):  # a worker compiles a plant once
         reconcile(plant, readings[:1], solver=solver)
-    # In turns, so that a change in the machine's load falls on both sides.
-    turns = [readings[first : first + 10] for first in range(0, sets, 10)]
-    for turn in turns:
-        spent["plain"] += seconds(lambda turn=turn: script.robust_fit(dict(turn.iloc[0])))
-        spent["gekko"] += seconds(lambda turn=turn: reconcile(plant, turn[:1], solver="gekko"))
-        for solver in ("ipopt", "newton"):
-            spent[solver] += seconds(lambda turn=turn, s=solver: reconcile(plant, turn, solver=s)) / len(turn)
-    plain, gekko, ipopt, newton = (total / len(turns) for total in spent.values())
+
+    def each_set(turn: pd.DataFrame) -> list[float]:
+        return [
+            seconds(lambda: script.robust_fit(dict(turn.iloc[0]))),
+            seconds(lambda: reconcile(plant, turn[:1], solver="gekko")),
+            seconds(lambda: reconcile(plant, turn, solver="ipopt")) / len(turn),
+            seconds(lambda: reconcile(plant, turn, solver="newton")) / len(turn),
+        ]
+
+    # In turns, so that a change in the machine's load falls on both sides. Medians, as the script has very slow sets.
+    plain, gekko, ipopt, newton = np.median([each_set(readings[at : at + 10]) for at in range(0, sets, 10)], axis=0)
     history = "reformer history with all diagnostics, {}, against a plain GEKKO fit"
     return [
         (
@@ -136,5 +139,5 @@ def large_network() -> list[Row]:
 
 
 def main(scale: float = 1.0) -> None:
-    rows = [*large_network(), *reformer(10 * max(1, round(10 * scale))), *steam_year()]
+    rows = [*large_network(), *reformer(10 * max(1, round(30 * scale))), *steam_year()]
     print_table("Speed", ("", "target", "measured", "processor time"), rows)

@@ -132,8 +132,8 @@ SESSION_COOKIE_NAME = "rtoweb_session"
 CSRF_COOKIE_NAME = "rtoweb_csrf"
 
 # `rtoweb serve` points REDIS_URL at its own Valkey. With neither, messages pass through a folder.
-CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://"
-if CELERY_BROKER_URL == "filesystem://":
+CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://localhost"  # Kombu warns if it has no host
+if CELERY_BROKER_URL.startswith("filesystem:"):
     (_queue := DATA_DIR / "queue").mkdir(exist_ok=True)
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(_queue),

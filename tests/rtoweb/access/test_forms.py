@@ -29,8 +29,8 @@ class Forms(HTMLParser):
             if "selected" in given or self.fields[-1][1] is None:
                 self.fields[-1][1] = given.get("value", "")
         elif "name" in given and tag in ("input", "select", "textarea") and given.get("type") != "file":
-            if given.get("type") not in ("checkbox", "radio") or "checked" in given:
-                self.fields.append([given["name"], given.get("value", "on" if "checked" in given else None)])
+            is_sent = given.get("type") not in ("checkbox", "radio") or "checked" in given
+            self.fields += [[given["name"], given.get("value", "on" if "checked" in given else None)]] * is_sent
         if tag != "option" and tag != "optgroup":
             self.open_field = tag
 
