@@ -177,8 +177,8 @@ class _Judge:
         if not np.isfinite(spread):
             return self.verdict(k, "unchecked", "No balance checks it.")
         if 4 * spread > _BLIND:
-            least = amount(4 * spread * abs(scale), self.units[k], 2)
-            return self.verdict(k, "unchecked", f"The balances would only show a bias of over {least}.")
+            smallest = amount(4 * spread * abs(scale), self.units[k], 2)
+            return self.verdict(k, "unchecked", f"The balances would only show a bias of over {smallest}.")
         return self.verdict(k, "healthy", "It agrees with the balances.", **sized)
 
     def _fault(
