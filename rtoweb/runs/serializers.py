@@ -3,9 +3,9 @@ from rest_framework import serializers
 from modelsvc.economics.results import Optimization
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.plant.schema import METHODS, Scenario, Settings
+from modelsvc.solvers.choice import SOLVERS
 from rtoweb.common.api import record_field
 from rtoweb.runs.models import Run
-from rtoweb.runs.tuning import SOLVERS
 
 
 class StartSerializer(serializers.Serializer):

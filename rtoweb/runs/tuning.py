@@ -8,8 +8,6 @@ from pydantic import ValidationError
 from modelsvc.findings import Finding, InputError, did_you_mean
 from modelsvc.plant.schema import Settings
 
-SOLVERS = ("gekko", "ipopt")
-
 
 def tuned(own: Settings, changes: Mapping[str, Any]) -> Settings:
     try:

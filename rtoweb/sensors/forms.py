@@ -3,7 +3,7 @@ from typing import Any, get_args
 from django import forms
 
 from modelsvc.plant.schema import METHODS, Settings
-from rtoweb.runs.tuning import SOLVERS
+from modelsvc.solvers.choice import SOLVERS
 
 _CHOICES = ("method", "estimation", "solver")
 
