@@ -41,6 +41,7 @@ class Variable:
     fixed: float | None = None
     prior: Prior | None = None
     typical: float | None = None
+    difference: bool = False  # of two temperatures or pressures, so that a unit's zero plays no part
     internal: bool = False  # a unit model's working, which tables leave out unless asked
 
 

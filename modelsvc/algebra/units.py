@@ -88,7 +88,7 @@ _WORDS = _spellings(
         "atmosphere": "atm",
         "psi": "psi psia",
         "millimeter_Hg": "mmhg torr",
-        "inch_H2O_39F": "inh2o",
+        "inch_H2O_4C": "inh2o",
         "9.80665*pascal": "mmh2o",
         "force_kilogram": "kgf",
         "joule": "j",
@@ -134,7 +134,7 @@ _ALONE: dict[str, tuple[str, float]] = {
 _FRACTIONS: dict[str, tuple[float, str]] = {
     spelling: (size, basis)
     for basis, words, letters, ratios in [
-        ("mass", "wt mass", "w", "kg/kg t/t"),
+        ("mass", "wt mass", "w", "kg/kg t/t lb/lb"),
         ("mole", "mol mole", "", "mol/mol kmol/kmol"),
         ("volume", "vol", "v", "m3/m3"),
     ]
@@ -143,7 +143,9 @@ _FRACTIONS: dict[str, tuple[float, str]] = {
         *[(f"ppm{suffix}", 1e-6) for suffix in [*words.split(), *letters]],
         *[(ratio, 1.0) for ratio in ratios.split()],
     ]
-}
+} | {ratio: (size, "mass") for size, ratios in [(1e-3, "g/kg kg/t"), (1e-6, "mg/kg g/t")] for ratio in ratios.split()}
+# Plants write these for a thousand or a million cubic metres, and seldom for the cube of a length.
+_AMBIGUOUS = ("km3", "mm3")
 
 
 @dataclass(frozen=True)
@@ -199,7 +201,7 @@ def _word(word: str) -> tuple[float, dict[str, float]]:
     candidates = [(word, 1)]
     if raised := re.fullmatch(r"(.+?)(-?[1-4])", word):
         candidates.append((raised[1], int(raised[2])))
-    for stem, exponent in candidates:
+    for stem, exponent in candidates if word.casefold() not in _AMBIGUOUS else []:
         if definition := _EXACT_WORDS.get(stem) or _WORDS.get(stem.casefold()):
             size, powers = _quantity(definition)
             return size**exponent, {base: power * exponent for base, power in powers.items()}
@@ -215,8 +217,11 @@ def is_known(unit: str) -> bool:
     return bool(unit.strip()) and len(unit) <= 40 and not _labels(unit)
 
 
-def conversion(source: str, target: str) -> Conversion:
-    """How to turn a figure in `source` into one in `target`. Raises UnitError where that has no meaning."""
+def conversion(source: str, target: str, difference: bool = False) -> Conversion:
+    """How to turn a figure in `source` into one in `target`. Raises UnitError where that has no meaning.
+
+    A `difference` of 30 degC is 30 K.
+    """
     if source == target:
         return Conversion()
     given, wanted = _meaning(source[:80]), _meaning(target[:80])
@@ -228,7 +233,7 @@ def conversion(source: str, target: str) -> Conversion:
         raise UnitError(f"{source} cannot be converted to {target or 'a plain number'}: they measure different things.")
     if given.basis and wanted.basis and given.basis != wanted.basis:
         raise UnitError(f"{source} is a fraction by {given.basis} and {target} one by {wanted.basis}.")
-    return Conversion(given.size / wanted.size, (given.zero - wanted.zero) / wanted.size)
+    return Conversion(given.size / wanted.size, 0.0 if difference else (given.zero - wanted.zero) / wanted.size)
 
 
 def per(objective_unit: str, unit: str) -> str:

@@ -68,5 +68,5 @@ def _easing(
     direction[k] = signs[k] or np.sign(otherwise) or 1
     least, most = (linprog(way * direction, A_eq=jacobian.T, b_eq=gradient, bounds=bounds) for way in (1, -1))
     if not least.success:
-        return otherwise, True
+        return most.x[k] if most.success else otherwise, True  # an equality that can only move one way
     return least.x[k], not most.success or abs(most.x[k] - least.x[k]) > 1e-6 * (1 + abs(least.x[k]))

@@ -105,6 +105,14 @@ def _equilibrate(site: Site, vapor: Stream, liquid: Stream, side: str) -> None:
         site.require(f"{side}{name} equilibrium", vapor.x[name] - ratio * liquid.x[name])
 
 
+def entering(inlets: list[Stream]) -> Stream:
+    """The inlet whose temperature meets a surface. Of a vapor and its liquid it is the first (Lid 2007, A.44)."""
+    if len(inlets) > 1 and sorted(stream.kind for stream in inlets) != ["liquid", "vapor"]:
+        names = listing(stream.name for stream in inlets)
+        raise refusal("inlets", f"takes {names} on one side, so it has no one inlet temperature.", "Add a mixer.")
+    return inlets[0]
+
+
 def transfer_heat(
     site: Site,
     duty: Value,
@@ -125,9 +133,8 @@ def transfer_heat(
     """
     ends = []
     for name, difference in (("hot", hot_end), ("cold", cold_end)):
-        ends.append(
-            site.variable(f"{name}_end", "K", f"temperature difference at the {name} end", min=1e-6, typical=10)
-        )
+        description = f"temperature difference at the {name} end"
+        ends.append(site.variable(f"{name}_end", "K", description, min=1e-6, typical=10, difference=True))
         site.require(f"{name} end temperature difference", ends[-1] - difference, unit="K")
     correction = _shell_correction(shells, duty, conductance, ends[0] / ends[1], changes) if shells else 1.0
     site.require("heat transfer", duty - conductance * correction * log_mean(*ends), unit="kW")

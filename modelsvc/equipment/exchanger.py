@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from modelsvc.equipment.balances import pass_through, transfer_heat
+from modelsvc.equipment.balances import entering, pass_through, transfer_heat
 from modelsvc.equipment.base import Equipment, Parameter, Ports, Site, Values
 from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
 from modelsvc.equipment.species import refuse_leak
@@ -39,8 +39,9 @@ class Exchanger(Equipment, Surface):
         conductance = self.conductance(site)
         pass_through(site, hot_in, hot_out, -duty, side="hot side ", resistance=self.hot_resistance)
         pass_through(site, cold_in, cold_out, received, side="cold side ", resistance=self.cold_resistance)
-        hot_end, cold_end = hot_in[0].kelvin - cold_out[0].kelvin, hot_out[0].kelvin - cold_in[0].kelvin
-        changes = hot_in[0].kelvin - hot_out[0].kelvin, cold_out[0].kelvin - cold_in[0].kelvin
+        hot, cold = entering(hot_in).kelvin, entering(cold_in).kelvin
+        hot_end, cold_end = hot - cold_out[0].kelvin, hot_out[0].kelvin - cold
+        changes = hot - hot_out[0].kelvin, cold_out[0].kelvin - cold
         transfer_heat(site, received, conductance, hot_end, cold_end, self.shells, changes)
 
     def guess(self, site: Site, values: Values) -> None:

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from modelsvc.algebra.system import Positive
-from modelsvc.equipment.balances import pass_through, transfer_heat
+from modelsvc.equipment.balances import entering, pass_through, transfer_heat
 from modelsvc.equipment.base import OnePassage, Parameter, Site, Values
 from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
 from modelsvc.equipment.surface import Surface
@@ -35,7 +35,7 @@ class Flash(OnePassage):
         pass_through(site, inlets, outlets, -duty)
         warming = water * self.cooler.water_heat_capacity * (water_out - water_in)
         site.require("cooling water energy balance", duty - warming, "energy", "kW")
-        transfer_heat(site, duty, conductance, inlets[0].T - water_out, outlets[0].T - water_in)
+        transfer_heat(site, duty, conductance, entering(inlets).T - water_out, outlets[0].T - water_in)
 
     def guess(self, site: Site, values: Values) -> None:
         inlets, outlets = site.connected(self.inlets), site.connected(self.outlets)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from modelsvc.estimation.fit import Fit, Fitter, without
+from modelsvc.estimation.rivals import STRAIN, strain_of, within_bounds
 from modelsvc.estimation.suspects import Suspects, find_suspects
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.estimation.verdict import Verdict
@@ -10,12 +11,12 @@ from modelsvc.plant.model import Vector
 from modelsvc.plant.schema import Settings
 
 _ROUNDS = 8
-_STRAIN = 9.0  # the chi-square that bounds may add before they count as evidence: three sigma
 
 
 def bayes(fitter: Fitter, settings: Settings) -> Verdict:
     barred = np.zeros(len(fitter.layout.names), dtype=bool)
     verdict = _stable_set(fitter, settings, barred, fitter.robust_start())
+    verdict = within_bounds(fitter, verdict, settings.fault_probability)
     for _ in range(_ROUNDS):
         more = _against_bounds(fitter, settings, verdict.fit)
         if more is None or not more.aside.any():
@@ -62,6 +63,6 @@ def _against_bounds(fitter: Fitter, settings: Settings, fit: Fit) -> Suspects | 
     bound[layout.columns[layout.is_leak]] = False
     if not (bound & (layout.lower < layout.upper)).any():
         return None
-    if fitter.cost(fit) - fitter.linearise(fit.targets, fit).chi_square < _STRAIN:
+    if strain_of(fitter, fit) < STRAIN:
         return None
     return find_suspects(Uncertainty(layout, fitter.linearise(fit.targets, fit, bound)), settings, fitter.deadline)

@@ -16,6 +16,7 @@ from modelsvc.solvers.deadline import Deadline
 _NEIGHBOURHOOD = 28
 _NEIGHBOUR = 0.03  # the least correlation with the suspect
 _CLOSE = 0.15
+_FAILED_LOW = 5.0  # a meter is far likelier to lose its signal than to read this many times too high
 _SUGGESTIVE, _WORTH_A_LOOK = math.log(0.02), math.log(0.1)  # odds
 
 
@@ -32,7 +33,10 @@ def find_suspects(analysis: Uncertainty, settings: Settings, deadline: Deadline)
     probability, aside = np.full(len(layout.names), np.nan), np.zeros(len(layout.names), dtype=bool)
     if not len(checked):
         return Suspects(probability, aside, {})
-    search = _Search(analysis, checked, settings)
+    understated = _understatement(analysis, checked)
+    order = np.argsort(understated < _FAILED_LOW, kind="stable")  # a tie goes against the first
+    checked = checked[order]
+    search = _Search(analysis, checked, settings.fault_size * understated[order], settings.fault_probability)
     if len(checked) <= LARGEST_BLOCK:
         found = explain(search.evidence(np.arange(len(checked)), search.misfit))
         probability[checked], rivals = found.probability, found.rivals
@@ -42,18 +46,33 @@ def find_suspects(analysis: Uncertainty, settings: Settings, deadline: Deadline)
     return Suspects(probability, aside, {int(checked[i]): checked[others].tolist() for i, others in rivals.items()})
 
 
+def _understatement(analysis: Uncertainty, checked: np.ndarray) -> Vector:
+    """How much larger each sigma would be at the value that the other readings imply.
+
+    A meter that has failed low, with a sigma that is a share of its reading, would otherwise seem unable to be far off.
+    """
+    layout, targets = analysis.layout, analysis.linear.targets
+    implied, tags = targets.value.copy(), layout.is_tag
+    implied[checked] -= analysis.linear.weighted_misfit[checked] / analysis.redundancy[checked] * targets.sigma[checked]
+    implied = implied.clip(layout.lower[layout.columns], layout.upper[layout.columns])
+    there, here = (layout.sigmas((values[tags] - layout.offset) / layout.factor) for values in (implied, targets.value))
+    ratios = np.ones(len(implied))
+    ratios[tags] = np.maximum(there / here, 1.0)
+    return ratios[checked]
+
+
 class _Search:
     """Works in the positions of the checked readings, scaled so that a typical bias has size 1."""
 
-    def __init__(self, analysis: Uncertainty, checked: np.ndarray, settings: Settings) -> None:
+    def __init__(self, analysis: Uncertainty, checked: np.ndarray, sizes: Vector, probability: float) -> None:
         self.analysis, self.checked = analysis, checked
         self.positive = analysis.layout.is_leak[checked]
         redundancy = analysis.redundancy[checked]
         # A leak has no meter, so its typical size counts in sigmas of the imbalance that would reveal it.
-        self.size = settings.fault_size / np.where(self.positive, np.sqrt(redundancy), 1.0)
+        self.size = sizes / np.where(self.positive, np.sqrt(redundancy), 1.0)
         self.misfit = analysis.linear.weighted_misfit[checked] * self.size
         self.variance = redundancy * self.size**2
-        self.prior_odds = math.log(settings.fault_probability / (1 - settings.fault_probability))
+        self.prior_odds = math.log(probability / (1 - probability))
         self._kept: dict[int, Vector] = {}
 
     def columns(self, indices: np.ndarray) -> np.ndarray:

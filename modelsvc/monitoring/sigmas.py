@@ -9,13 +9,14 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.special import chdtr, chdtri
 
-from modelsvc.estimation.observations import Layout
+from modelsvc.estimation.observations import Group, Layout
 from modelsvc.estimation.reconcile import Data, readings_and_sigmas
 from modelsvc.monitoring.evidence import Progress, gather
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.signals.load import read_measurements
 
 FEWEST_SETS, MOST_SETS = 30, 2_000
+_ROUNDS = 40  # covariances depend on the variances that are sought
 _TRUSTED = 0.5  # the largest relative error of a variance that is still suggested
 
 
@@ -29,16 +30,28 @@ def sigmas_from_balances(plant: Plant, data: Data, *, progress: Progress | None 
     present = evidence.variance[:, :count] > 0
     squares = _robust_squares(evidence.misfit[:, :count], present)
     uses = np.bincount(evidence.which, minlength=len(evidence.matrices))
-    normal = np.einsum("b,bij,bij->ij", uses, *[evidence.matrices[:, :count, :count]] * 2)
+    matrices = evidence.matrices[:, :count, :count]
+    normal = np.einsum("b,bij,bij->ij", uses, matrices, matrices)
     # A slight pull toward the present sigmas settles what the balances leave open.
     factor = np.linalg.cholesky(normal + 1e-3 * np.eye(count))
-    ratios = nnls(factor.T, np.linalg.solve(factor, squares + 1e-3), maxiter=50 * count)[0]
+    ratios = np.ones(count)
+    for _ in range(_ROUNDS if layout.groups else 1):
+        own = squares - np.sum([_from_correlation(group, matrices, uses, ratios) for group in layout.groups], axis=0)
+        ratios = nnls(factor.T, np.linalg.solve(factor, own + 1e-3), maxiter=50 * count)[0]
     spread = np.maximum(squares / np.maximum(evidence.variance[:, :count].sum(axis=0), 1e-12), 1e-12)
     errors = np.sqrt(2 * (np.linalg.inv(factor) ** 2).sum(axis=0)) * spread
+    for group in layout.groups:  # what its members share, the balances hardly see
+        errors[group.members] /= np.linalg.eigvalsh(group.correlation)[0]
     found = np.where(
         present.any(axis=0) & (errors < _TRUSTED * ratios), np.sqrt(ratios) * evidence.sigma[:count], np.nan
     )
     return {name: float(found[k]) if np.isfinite(found[k := layout.position[name]]) else None for name in plant.tags}
+
+
+def _from_correlation(group: Group, matrices: np.ndarray, uses: np.ndarray, ratios: Vector) -> Vector:
+    """What the group's covariances add to each sum of squares, where its variances are `ratios` times the present."""
+    scaled = matrices[:, :, group.members] * np.sqrt(ratios[group.members])
+    return np.einsum("b,bik,kl,bil->i", uses, scaled, group.correlation - np.eye(len(group.members)), scaled)
 
 
 def _robust_squares(misfit: np.ndarray, present: np.ndarray) -> Vector:

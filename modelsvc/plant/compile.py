@@ -186,7 +186,9 @@ class _Compiler:
                 return Tag(name, variable.name, unit, conversion(unit, ""), spec)
             except UnitError:
                 raise refusal("unit", f"is in {unit}, but {variable.name} has no unit.", "Give it one.") from None
-        return Tag(name, variable.name, unit, conversion(unit, variable.unit), spec)
+        return Tag(
+            name, variable.name, unit, conversion(unit, variable.unit, variable.difference), spec, variable.difference
+        )
 
     def check_references(self) -> None:
         spec = self.spec

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.system import Equation, Variable
-from modelsvc.algebra.units import Conversion
+from modelsvc.algebra.units import Conversion, conversion
 from modelsvc.equipment.flowsheet import Flowsheet
 from modelsvc.plant.document import Document
 from modelsvc.plant.schema import PlantSpec, Scenario, TagSpec
@@ -29,6 +29,10 @@ class Tag:
     unit: str
     to_variable: Conversion
     spec: TagSpec
+    difference: bool = False  # as its variable
+
+    def from_unit(self, unit: str) -> Conversion:
+        return conversion(unit, self.unit, self.difference)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -53,6 +53,7 @@ class VariableSpec(Range):
     start: Number | None = None
     fixed: Number | None = None
     prior: Prior | None = None
+    difference: bool | None = None
 
     @model_validator(mode="after")
     def _one_role(self) -> Self:

@@ -48,7 +48,9 @@ def fourier_sigma(values: Vector, cutoff: float = CUTOFF_READINGS) -> float:
     mirrored = np.concatenate([values, values[::-1]]) - np.median(values)  # so that a trend has no jump at the ends
     noise_band = np.fft.rfftfreq(len(mirrored)) > 1 / cutoff
     noise = np.fft.irfft(np.fft.rfft(mirrored) * noise_band)[: len(values)]
-    return float(MAD_TO_SIGMA * np.median(np.abs(noise)) / np.sqrt(noise_band.mean()))
+    # A median passes over upsets, but misjudges a signal with few levels. So it only says what counts as an upset.
+    usual = np.abs(noise) <= 4 * max(MAD_TO_SIGMA * np.median(np.abs(noise)), resolution(values) / 2)
+    return float(np.sqrt(np.mean(noise[usual] ** 2) / noise_band.mean()))
 
 
 def estimate_noise(plant: Plant, export: Export, *, cutoff: timedelta | None = None) -> tuple[Noise, ...]:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from modelsvc.algebra.units import UnitError, conversion
+from modelsvc.algebra.units import UnitError
 from modelsvc.findings import refusal
 from modelsvc.signals.measurements import Measurements
 from rtoweb.maintenance.effects import adjusted
@@ -21,7 +21,7 @@ def as_delivered(stored: MeasurementSet, revision: Revision) -> Measurements:
     values, sigmas = {}, {}
     for name in stored.readings.keys() & now.keys():
         try:
-            convert = conversion(then[name].unit, now[name].unit)
+            convert = now[name].from_unit(then[name].unit)
         except UnitError as error:
             message = f"The unit of {name} has changed since these readings were imported. {error}"
             raise refusal("unit-changed", message, "Import the file again.", subject=name) from error

@@ -11,7 +11,7 @@ import pandas as pd
 from django.db import transaction
 from django.db.models import QuerySet, Sum
 
-from modelsvc.algebra.units import UnitError, conversion
+from modelsvc.algebra.units import UnitError
 from modelsvc.signals import limits
 from modelsvc.signals.averaging import DAY, MICROSECOND, tick, ticks, time_of, utc_index
 from modelsvc.signals.export import Export, Preview
@@ -78,7 +78,7 @@ def readings_under(
         "tag__name", "unit", "count", "data"
     ):
         with suppress(UnitError):
-            convert, track = conversion(unit, now[name].unit), Track.unpack(data, count)
+            convert, track = now[name].from_unit(unit), Track.unpack(data, count)
             track = track.part(slice(*np.searchsorted(track.times, [tick(start), tick(end)])))
             if len(track):
                 parts[name].append(Track(track.times, convert(track.values), track.sigmas * abs(convert.factor)))

@@ -37,7 +37,8 @@ class Sample:
         older = self.plant.revisions.in_bulk(set(rows["revision"].tolist()) - {current.pk})
         for (revision, name), part in rows[rows["revision"] != current.pk].groupby(["revision", "name"]):
             try:
-                convert = conversion(*(getattr(each.model, of)[name].unit for each in (older[revision], current)))
+                then, now = (getattr(each.model, of)[name] for each in (older[revision], current))
+                convert = conversion(then.unit, now.unit, now.difference)
             except (UnitError, KeyError):
                 rows = rows.drop(part.index)
             else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import ValidationError
 
-from modelsvc.algebra.units import Conversion, UnitError, conversion
+from modelsvc.algebra.units import Conversion, UnitError
 from modelsvc.findings import refusal
 from modelsvc.plant.model import Tag, Vector
 from modelsvc.plant.schema import Sigma
@@ -37,7 +37,7 @@ def to_tag_unit(unit: str, tag: Tag, report: Report) -> Conversion:
         report.note("no-unit", message)
         return Conversion()
     try:
-        return conversion(unit, tag.unit)
+        return tag.from_unit(unit)
     except UnitError as error:
         next_step = f'Correct the unit. If the figures are in {tag.unit} already, set the option units to "plant".'
         next_step += "" if unit.isascii() else " If its letters look wrong, set the option encoding."

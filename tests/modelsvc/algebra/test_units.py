@@ -1,6 +1,6 @@
 import pytest
 
-from modelsvc.algebra.units import UnitError, conversion, per
+from modelsvc.algebra.units import _WORDS, UnitError, conversion, is_known, per
 
 
 @pytest.mark.parametrize(
@@ -23,6 +23,8 @@ from modelsvc.algebra.units import UnitError, conversion, per
         (5, "wt%", "kg/kg", 0.05),
         (1000, "ppm", "mol/mol", 1e-3),
         (1, "kW/(m2 K)", "W/m2/degC", 1000),
+        (1, "inH2O", "Pa", 249.0819),
+        (500, "mg/kg", "wt%", 0.05),
         (1, "$/s", "$/h", 3600),
     ],
 )
@@ -32,7 +34,14 @@ def test_plant_spellings_convert_by_their_definitions(figure, source, target, ex
 
 @pytest.mark.parametrize(
     ("source", "target", "complaint"),
-    [("t/h", "K", "different things"), ("ton/h", "kg/s", "metric tonne"), ("wt%", "mol/mol", "fraction by mass")],
+    [
+        ("t/h", "K", "different things"),
+        ("ton/h", "kg/s", "metric tonne"),
+        ("wt%", "mol/mol", "fraction by mass"),
+        ("mg/kg", "mol%", "fraction by mass"),
+        ("KM3/H", "m3/h", "not a known unit"),
+        ("Mm3/d", "m3/d", "not a known unit"),
+    ],
 )
 def test_a_conversion_without_meaning_is_refused(source, target, complaint):
     with pytest.raises(UnitError, match=complaint):
@@ -42,3 +51,7 @@ def test_a_conversion_without_meaning_is_refused(source, target, complaint):
 @pytest.mark.parametrize(("unit", "expected"), [("t/h", "$/t"), ("kW", "$/kWh"), ("bar", "$/h per bar"), ("", "$/h")])
 def test_a_price_has_the_unit_that_a_planner_would_write(unit, expected):
     assert per("$/h", unit) == expected
+
+
+def test_every_word_of_the_table_has_a_meaning():
+    assert [word for word in _WORDS if not is_known(word)] == []

@@ -89,3 +89,13 @@ def test_a_constant_that_the_design_case_restates_keeps_that_value(solver):
     model = plant(variables=variables, equations={"e": "y = k*x"}, design={"x": 1, "k": 3}, setpoints=["x"])
     result = optimize(model, Scenario(prices={"y": 1}, limits={"x": {"max": 10}}), solver=solver)
     assert (result.objective, result.gain) == pytest.approx((30, 27))
+
+
+def test_an_equality_that_can_only_be_lowered_has_the_slope_of_that_side():
+    """At x = y = 3, lowering x + 2y by 1 takes 0.5 off y."""
+    model = plant(
+        variables={name: {"start": 1} for name in "xyz"}, equations={"e": "z = x + 2*y"}, setpoints=["x", "y"]
+    )
+    scenario = Scenario(maximize="3*x + y", limits={"x": {"max": 3}, "y": {"max": 3}}, constraints={"c": "z = 9"})
+    limit = optimize(model, scenario, solver="ipopt").limits["c"]
+    assert (limit.marginal_value, limit.one_sided) == (pytest.approx(0.5), True)

@@ -2,7 +2,7 @@ from math import exp, log, sqrt
 
 import pytest
 
-from modelsvc import InputError
+from modelsvc import InputError, read_measurements
 from tests.modelsvc.equipment.ladder import COMPONENTS, Ladder, plant_of, solved
 
 
@@ -110,3 +110,16 @@ design: {{A.F: 2, A.T: 700, A.x.L: 0.5, B.T: 500, B.P: 10, C.F: 3.5, C.T: 300, C
         "C.P": 10 + 0.02 * (3.5 * 8.314462618 * 400 / 1000) ** 2,
     }
     heat_added = {"E.heat_loss": -1}
+
+
+@pytest.mark.parametrize("unit", ["K", "degC"])
+def test_an_end_difference_is_the_same_figure_in_kelvin_and_celsius(unit, tmp_path):
+    plant = plant_of(exchanger("UA: 40") + f"tags: {{TDI: {{variable: E.hot_end, unit: {unit}, sigma: 1}}}}")
+    (tmp_path / "readings.csv").write_text("tag,value,unit\nTDI,54,degF\n")
+    reading = read_measurements(plant, tmp_path / "readings.csv").values["TDI"].item()
+    assert plant.tags["TDI"].to_variable(reading) == pytest.approx(30)
+
+
+def test_two_streams_on_one_side_need_a_mixer():
+    with pytest.raises(InputError, match=r"H1 and H3 on one side.*Add a mixer"):
+        plant_of(exchanger("UA: 40").replace("hot_in: H1", "hot_in: [H1, H3]").replace("  H2:", "  H3: *oil\n  H2:"))

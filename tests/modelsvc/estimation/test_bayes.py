@@ -129,3 +129,23 @@ def test_the_faults_of_lid_table_3_3_are_found_or_named_in_the_group(tag, bias):
     result = bayes(load_plant("mixer"), readings | {tag: readings[tag] + bias})
     (flagged,) = result.flagged
     assert tag in (flagged, *result.tags[flagged].confounded_with)
+
+
+@pytest.mark.parametrize("dead", ["a", "b"])
+@pytest.mark.parametrize("reading", [0, 2])
+def test_a_dead_meter_whose_sigma_is_a_share_of_its_reading_is_the_one_set_aside(dead, reading):
+    pair = metered(["a = b"], {"a": "1.5%", "b": "1.5%"}, variable={"min": 0, "start": 50})
+    result = reconcile(pair, {"a": 100, "b": 100} | {dead: reading}, solver="ipopt")[0]
+    assert (result.flagged, result.variables["a"].value) == ([dead], pytest.approx(100))
+    assert [tag.probability for tag in result.tags.values()] == pytest.approx([0.5, 0.5], abs=0.03)
+
+
+@pytest.mark.parametrize("outlet", ["a", "z"])
+@pytest.mark.parametrize("equations", [["m + n = {}"], ["m = k", "k + n = {}"]])
+def test_a_fault_that_would_need_a_negative_flow_is_ruled_out_whatever_the_names(outlet, equations):
+    sigmas, unmeasured = {"m": 1, "n": 1, outlet: 1}, ["k"] * (len(equations) - 1)
+    tee = metered([each.format(outlet) for each in equations], sigmas, unmeasured, {"min": 0, "start": 50})
+    result = reconcile(tee, {"m": 60, "n": 40, outlet: 20}, solver="ipopt")[0]
+    found = result.variables[outlet]
+    assert (result.flagged, found.value, found.sigma) == ([outlet], pytest.approx(100), pytest.approx(2**0.5))
+    assert result.tags[outlet].probability > 0.9 and result.tags["m"].probability <= 0.05

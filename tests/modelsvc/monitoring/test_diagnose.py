@@ -158,3 +158,12 @@ def test_sigmas_from_the_balances_ignore_the_plants_movement_biases_and_spikes()
 def test_one_balance_cannot_share_its_scatter_between_two_tags():
     found = sigmas_from_balances(metered(["f = g"], {"f": 1, "g": 1}), Measurements(history()[["f", "g"]]))
     assert found == {"f": None, "g": None}
+
+
+def test_sigmas_from_balances_allow_for_a_declared_correlation():
+    plant = metered(["a = b", "b = c", "c = d"], dict.fromkeys("abcd", 1), correlations=[["a", "b", 0.8]])
+    covariance = 4 * np.eye(4)
+    covariance[0, 1] = covariance[1, 0] = 4 * 0.8
+    readings = np.random.default_rng(0).multivariate_normal([100] * 4, covariance, 2000)
+    found = sigmas_from_balances(plant, Measurements(pd.DataFrame(readings, columns=list("abcd"))))
+    assert found == pytest.approx(dict.fromkeys("abcd", 2), rel=0.1)

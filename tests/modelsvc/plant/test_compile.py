@@ -151,3 +151,9 @@ def test_an_unknown_code_page_is_refused_rather_than_guessed():
 
 def test_json_may_escape_any_character():
     assert plant(name="Plant 🏭", variables={"a": {}}).name == "Plant 🏭"
+
+
+def test_a_pressure_difference_read_in_a_gauge_unit_gains_no_atmosphere():
+    text = "name: Filter\nvariables: {dP: {unit: kPa, difference: true}}\n"
+    text += "tags: {PDI: {variable: dP, unit: barg, sigma: 1}}"
+    assert parse_plant(text).tags["PDI"].to_variable(0.5) == pytest.approx(50)

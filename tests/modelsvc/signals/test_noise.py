@@ -26,3 +26,8 @@ def test_a_coarse_signal_has_at_least_the_noise_of_its_rounding(plant, trend):
 
 def test_a_few_readings_give_no_sigma(plant, trend):
     assert estimate_noise(plant, trend(NOISE[:10]))[0].direct is None
+
+
+def test_the_fourier_filter_finds_the_scatter_of_a_signal_with_few_levels(plant, trend):
+    coarse = np.round(NOISE)
+    assert estimate_noise(plant, trend(coarse))[0].fourier == pytest.approx(coarse.std(), rel=0.05)
