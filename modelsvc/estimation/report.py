@@ -148,6 +148,7 @@ def _variables(plant: Plant, estimate: Estimate, values: Vector, sigmas: Vector)
         sizes = final.variance_shares[shown[:, None], largest].round(3)
         for j, sources, parts in zip(shown.tolist(), largest.tolist(), sizes.tolist(), strict=True):
             shares[j] = {layout.names[k]: part for k, part in zip(sources, parts, strict=True) if part >= _LEAST_SHARE}
+    prior_only = final.prior_only.tolist()
     rows = zip(plant.variables.values(), _optional(values), _optional(sigmas), kinds.tolist(), strict=True)
     return {
         variable.name: VariableResult(
@@ -155,7 +156,7 @@ def _variables(plant: Plant, estimate: Estimate, values: Vector, sigmas: Vector)
             value=value,
             sigma=sigma,
             observability=kind,
-            prior_only=final.prior_only[j],
+            prior_only=prior_only[j],
             variance_shares=shares.get(j, {}),
         )
         for j, (variable, value, sigma, kind) in enumerate(rows)

@@ -64,6 +64,7 @@ class _Solvers:
         }
         self.clock = _Clock()
         self.built: dict[bool, ca.Function] = {}
+        self.independent_under: bytes | None = None
 
     def get(self, nearby: bool) -> ca.Function:
         if nearby not in self.built:
@@ -83,7 +84,14 @@ class _Solvers:
 
 def solve(problem: Problem, deadline: Deadline, nearby: bool = False) -> Solution:
     """`nearby` says that the start is all but the solution."""
+    solvers, kinds = problem.program.compiled(_Solvers), _kinds_of_bounds(problem)
+    # Finding the rows that repeat others takes a factorisation. In a series of sets there are usually none.
+    every_row = np.ones(len(problem.row_lower), dtype=bool)
+    if nearby and kinds == solvers.independent_under and (quick := _run(problem, every_row, deadline, nearby)).solved:
+        return quick
     solution = _run(problem, problem.imposed, deadline, nearby)
+    if nearby:
+        solvers.independent_under = kinds if solution.solved and problem.imposed.all() else None
     if solution.status == "failed" and np.isfinite(solution.point).all():
         # Which rows repeat others shows best near a solution, and so does the right scale.
         scale = np.maximum(problem.scale, np.abs(solution.point))
@@ -93,6 +101,10 @@ def solve(problem: Problem, deadline: Deadline, nearby: bool = False) -> Solutio
             if solution.solved and not problem.accepts(solution.point):  # a stray point's scale forgives too much
                 return replace(solution, status="failed")
     return solution
+
+
+def _kinds_of_bounds(problem: Problem) -> bytes:
+    return np.r_[problem.lower < problem.upper, problem.row_lower < problem.row_upper].tobytes()
 
 
 def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, nearby: bool) -> Solution:
