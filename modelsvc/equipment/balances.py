@@ -83,7 +83,7 @@ def pass_through(
     The outlet pressure is the first inlet's, less `resistance` times the square of the vapor's m3/s.
     """
     same_detail([*inlets, *outlets])
-    if len(outlets) > 1 and sorted(stream.kind for stream in outlets) != ["liquid", "vapor"]:
+    if not _is_one_fluid(outlets):
         raise refusal("outlets", "must have one outlet, or one vapor and one liquid outlet.", "Add a splitter.")
     outlet, *liquid = sorted(outlets, key=lambda stream: stream.kind != "vapor")
     conserve(site, inlets, outlets, side=side, heat=None if outlet.T is None else heat, formed=formed)
@@ -94,6 +94,11 @@ def pass_through(
         site.require(f"{side}pressure drop", inlets[0].P - outlet.P - drop, unit="bar")
     if liquid:
         _equilibrate(site, outlet, liquid[0], side)
+
+
+def _is_one_fluid(streams: list[Stream]) -> bool:
+    """One stream, or a vapor and its liquid."""
+    return len(streams) <= 1 or sorted(stream.kind for stream in streams) == ["liquid", "vapor"]
 
 
 def _equilibrate(site: Site, vapor: Stream, liquid: Stream, side: str) -> None:
@@ -107,7 +112,7 @@ def _equilibrate(site: Site, vapor: Stream, liquid: Stream, side: str) -> None:
 
 def entering(inlets: list[Stream]) -> Stream:
     """The inlet whose temperature meets a surface. Of a vapor and its liquid it is the first (Lid 2007, A.44)."""
-    if len(inlets) > 1 and sorted(stream.kind for stream in inlets) != ["liquid", "vapor"]:
+    if not _is_one_fluid(inlets):
         names = listing(stream.name for stream in inlets)
         raise refusal("inlets", f"takes {names} on one side, so it has no one inlet temperature.", "Add a mixer.")
     return inlets[0]

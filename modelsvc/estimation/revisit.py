@@ -4,7 +4,7 @@ import numpy as np
 
 from modelsvc.estimation.fit import Fitter, without
 from modelsvc.estimation.observations import Layout
-from modelsvc.estimation.results import Reconciliation, TagResult, VariableResult
+from modelsvc.estimation.results import Reconciliation, TagResult
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.deadline import Deadline
@@ -18,7 +18,7 @@ def point_of(plant: Plant, reconciliation: Reconciliation) -> Vector:
 
 
 def warm_start(plant: Plant, previous: Reconciliation) -> Vector:
-    sigmas = [previous.variables.get(name, VariableResult()).sigma for name in plant.variables]
+    sigmas = [each.sigma if (each := previous.variables.get(name)) else None for name in plant.variables]
     return plant.derived(Layout).warm_start(point_of(plant, previous), np.array(sigmas, dtype=float))
 
 

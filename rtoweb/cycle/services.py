@@ -78,6 +78,10 @@ def cycle_list(plant: Plant) -> QuerySet:
     return plant.cycles.select_related("job")
 
 
+def last_ended(plant: Plant) -> Cycle | None:
+    return cycle_list(plant).exclude(job__status__in=Job.ACTIVE).first()
+
+
 def start_cycle(user: User, plant: Plant) -> Cycle:
     require(user, Action.PUBLISH, plant)
     with transaction.atomic():

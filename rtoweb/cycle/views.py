@@ -28,7 +28,7 @@ def cycle(request: HttpRequest, slug: str) -> HttpResponse:
         "due": services.next_due(policy) if policy and policy.scheduled else None,
         "active": cycles.filter(job__status__in=Job.ACTIVE).first(),
         "page": Paginator(cycles, 24).get_page(request.GET.get("page")),
-        **cycle_context(cycles.exclude(job__status__in=Job.ACTIVE).first()),
+        **cycle_context(services.last_ended(plant)),
     }
     return render(request, "cycle/cycle.html", context)
 

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from rtoweb.cycle.models import Cycle
-from rtoweb.cycle.services import cycle_list
-from rtoweb.jobs.models import Job
+from rtoweb.cycle.services import last_ended
 from rtoweb.runs.situation import Situation
 from rtoweb.sensors.verdicts import Assessment, assess
 from rtoweb.setpoints.models import Publication
@@ -36,5 +35,5 @@ def summary_of(situation: Situation) -> Summary:
         len(simulated),
         any(simulated),
         newest_publication(plant),
-        cycle_list(plant).exclude(job__status__in=Job.ACTIVE).first(),
+        last_ended(plant),
     )

@@ -63,7 +63,7 @@ def test_random_ridges_peak_where_their_linear_program_does(seed):
     model = plant(
         variables={name: {"start": 1} for name in [*names, "y"]}, equations={"e": f"y = {text}"}, setpoints=names
     )
-    scenario = Scenario(prices={"y": 1}, limits={"a": {"min": -10, "max": 10}} | {"b": {"min": 0}, "c": {"max": 5}})
+    scenario = Scenario(prices={"y": 1}, limits={"a": {"min": -10, "max": 10}, "b": {"min": 0}, "c": {"max": 5}})
     rows = np.block([[slopes, -np.eye(3)], [-slopes, -np.eye(3)]])
     bounds = [(-10, 10), (0, None), (None, 5), *[(0, None)] * 3]
     best = linprog(np.r_[-prices, weights], rows, np.r_[offsets, -offsets], bounds=bounds)
