@@ -172,11 +172,12 @@ CELERY_BEAT_SCHEDULE = {  # each task states its name, so that queued messages o
     }.items()
 }
 
-# The worklist's e-mail, which is off until there is someone to send it to.
-FINDINGS_TO = os.environ.get("RTOWEB_FINDINGS_TO", "").replace(",", " ").split()
-CHANGES_TO = os.environ.get("RTOWEB_CHANGES_TO", "").replace(",", " ").split() or FINDINGS_TO
-DEFAULT_FROM_EMAIL = os.environ.get("RTOWEB_MAIL_FROM", "rtoweb@localhost")
-_smtp = urlsplit(os.environ.get("RTOWEB_SMTP_URL") or "smtp://localhost")
+# E-mail, which is off until there is someone to send it to.
+FINDINGS_TO = environment.addresses("RTOWEB_FINDINGS_TO")
+CHANGES_TO = environment.addresses("RTOWEB_CHANGES_TO") or FINDINGS_TO
+DEFAULT_FROM_EMAIL = environment.sender("RTOWEB_MAIL_FROM", "rtoweb@localhost")
+_smtp = environment.url("RTOWEB_SMTP_URL", "smtp", "smtps", default="smtp://localhost")
+EMAIL_BACKEND = "rtoweb.core.common.mail.Backend"
 EMAIL_HOST_USER = unquote(_smtp.username or "")
 EMAIL_HOST_PASSWORD = unquote(_smtp.password or "")
 EMAIL_USE_SSL = _smtp.scheme == "smtps"

@@ -3,10 +3,12 @@
 import os
 from contextlib import suppress
 from typing import Any
+from urllib.parse import SplitResult, urlsplit
 
 import dj_database_url
 
 from modelsvc.findings import refusal
+from rtoweb.core.common.mail import recipients
 from rtoweb.datadir import data_dir
 
 
@@ -23,6 +25,30 @@ def choice(name: str, *choices: str) -> str:
     if text not in choices:
         raise refusal("setting", f'{name} is "{text}".', f"Use {' or '.join(choices)}.")
     return text
+
+
+def addresses(name: str) -> list[str]:
+    return recipients(os.environ.get(name, ""), name)
+
+
+def sender(name: str, default: str) -> str:
+    """One e-mail address, which may come with a name: RTOweb <rto@example.org>."""
+    text = " ".join(os.environ.get(name, "").split()) or default
+    if len(found := recipients(text, name)) != 1:
+        raise refusal("setting", f'{name} is "{text}".', "Give one e-mail address.")
+    shown_name = text.partition("<")[0].strip(' "') if "<" in text else ""
+    return f'"{shown_name}" <{found[0]}>' if shown_name else found[0]
+
+
+def url(name: str, *schemes: str, default: str = "") -> SplitResult:
+    """An address with one of these schemes, or an empty one. A refusal does not repeat it: it may hold a password."""
+    text = os.environ.get(name, "").strip() or default
+    with suppress(ValueError):
+        parts = urlsplit(text)
+        if not text or (parts.scheme in schemes and parts.hostname and parts.port != 0):
+            return parts
+    forms = " or ".join(f"{scheme}://HOST:PORT" for scheme in schemes)
+    raise refusal("setting", f"{name} cannot be read.", f"Write it as {forms}, and percent-encode any password.")
 
 
 def database(url: str) -> dict[str, Any]:

@@ -3,10 +3,10 @@
 import logging
 
 from django.conf import settings
-from django.core.mail import send_mail
 from django.urls import reverse
 
 from rtoweb import datadir
+from rtoweb.core.common.mail import MailRefused, send_mail
 from rtoweb.core.common.templatetags.display import moment
 from rtoweb.monitoring.worklist import wording
 from rtoweb.monitoring.worklist.models import FaultFinding
@@ -15,19 +15,21 @@ log = logging.getLogger(__name__)
 
 
 def send_due() -> None:
-    """A worker claims each mail before it sends it, and gives it back if the mail server refuses."""
+    """A worker claims each mail before it sends it, and gives it back if it was not sent, for whatever reason."""
     due = FaultFinding.objects.filter(mail_due=True, state__in=FaultFinding.OPEN)
     for finding in due.select_related("plant").order_by("id"):
         recipients = settings.FINDINGS_TO if finding.is_fault else settings.CHANGES_TO
         if not recipients or not due.filter(pk=finding.pk).update(mail_due=False):
             continue
         try:
-            send_mail(*_message(finding), None, recipients)
-        except OSError as error:
+            send_mail(*_message(finding), recipients)
+        except Exception as error:
             FaultFinding.objects.filter(pk=finding.pk).update(mail_due=True)
-            log.warning("The e-mail about finding %s waits for the mail server: %s", finding.pk, error)
-            return
-        finding.log("E-mail sent.")
+            log.warning("The e-mail about finding %s waits: %s", finding.pk, error)
+            if isinstance(error, OSError) and not isinstance(error, MailRefused):
+                return  # the server is away, and each further mail would wait for it in vain
+        else:
+            finding.log("E-mail sent.")
 
 
 def _message(finding: FaultFinding) -> tuple[str, str]:
@@ -40,4 +42,4 @@ def _message(finding: FaultFinding) -> tuple[str, str]:
         wording.next_step(finding),
         datadir.address() + reverse("finding", args=[plant.slug, finding.pk]),
     ]
-    return " ".join(subject.split())[:200], "\n\n".join(filter(None, paragraphs))
+    return subject, "\n\n".join(filter(None, paragraphs))

@@ -207,11 +207,12 @@ def test_no_mail_is_sent_unless_someone_is_named(finding, mailoutbox, settings):
     assert mailoutbox == []
 
 
-def test_one_mail_is_sent_for_a_finding_even_if_the_mail_server_fails_at_first(
-    diagnosed, mailoutbox, settings, monkeypatch
+@pytest.mark.parametrize("fault", [SMTPException("busy"), ValueError("no fault of the server's")])
+def test_one_mail_is_sent_for_a_finding_even_if_sending_fails_at_first(
+    diagnosed, mailoutbox, settings, monkeypatch, fault
 ):
     def refuse(*_):
-        raise SMTPException("busy")
+        raise fault
 
     settings.FINDINGS_TO = ["instruments@example.org"]
     with monkeypatch.context() as broken:

@@ -1,0 +1,71 @@
+"""E-mail: lists of recipients as people write them, and the one function that sends."""
+
+import logging
+import re
+import smtplib
+from collections.abc import Iterable, Sequence
+from email.errors import HeaderParseError
+from email.headerregistry import Address
+from typing import Any
+
+from django.core.mail import EmailMessage
+from django.core.mail.backends import smtp
+from django.core.mail.message import sanitize_address
+
+from modelsvc.findings import refusal
+
+log = logging.getLogger(__name__)
+
+Attachment = tuple[str, bytes, str]  # a file's name, content and media type
+LONGEST_SUBJECT, LONGEST_ADDRESS, LONGEST_LIST = 200, 254, 10_000  # characters
+# The words before an address in angle brackets, which mail programs copy along with it. They may hold commas.
+_NAME = re.compile(r'(?:"[^"]*"\s*|(?<![^\s,;])(?:[^\s,;<>@"]+[\s,]+){0,12}(?:[^\s,;<>@"]+)?)<([^<>]*)>')
+
+
+class MailRefused(OSError):
+    """The mail server answers, but does not take this message. It may take others."""
+
+
+def recipients(text: str, place: str) -> list[str]:
+    """The addresses in a list that is separated by commas, semicolons or spaces. `place` names it in a refusal."""
+    if len(text) > LONGEST_LIST:
+        raise refusal("mail-address", f"{place} is over {LONGEST_LIST:,} characters long.", "Use a mailing list.")
+    addresses = re.findall(r"[^\s,;]+", _NAME.sub(r" \1 ", text))
+    for address in addresses:
+        if len(address) > LONGEST_ADDRESS or not _is_address(address):
+            message = f'{place} holds "{address[:100]}", which is no e-mail address.'
+            raise refusal("mail-address", message, "Write NAME@DOMAIN, with commas or semicolons between several.")
+    return list(dict.fromkeys(addresses))
+
+
+def send_mail(subject: str, body: str, to: Sequence[str], attachments: Iterable[Attachment] = ()) -> None:
+    """Sends plain text. Call it in a worker and outside a transaction, as a silent server takes EMAIL_TIMEOUT.
+
+    Every failure is an OSError, after which the caller keeps the message for later.
+    """
+    one_line = " ".join(subject.split())[:LONGEST_SUBJECT]
+    try:
+        EmailMessage(one_line, body, to=to, attachments=list(attachments)).send()
+    except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError) as error:
+        raise MailRefused(str(error)) from error
+
+
+class Backend(smtp.EmailBackend):
+    """Django's SMTP backend, which by itself says nothing when the server takes only some of the recipients."""
+
+    @property
+    def connection_class(self) -> type[smtplib.SMTP]:
+        class Connection(super().connection_class):  # type: ignore[misc]
+            def sendmail(self, *arguments: Any) -> None:
+                for address, (code, reason) in super().sendmail(*arguments).items():
+                    log.warning("The mail server refuses %s: %s %s", address, code, reason.decode(errors="replace"))
+
+        return Connection
+
+
+def _is_address(text: str) -> bool:
+    try:
+        sanitize_address(text, "utf-8")
+        return bool(Address(addr_spec=text).domain)
+    except (ValueError, IndexError, HeaderParseError):
+        return False
