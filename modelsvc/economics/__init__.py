@@ -2,6 +2,7 @@
 
 from modelsvc.economics.axes import Axis, check_axes, varied
 from modelsvc.economics.candidates import Candidate, Loss, control_errors
+from modelsvc.economics.changes import Changes, check_changes, with_fixed_setpoints
 from modelsvc.economics.disturbances import Component, principal_components
 from modelsvc.economics.multistart import SEARCH_TIME
 from modelsvc.economics.period import Moment, Shortfall, durations, moment_at, shortfall
@@ -18,6 +19,7 @@ __all__ = [
     "Axis",
     "BreakEven",
     "Candidate",
+    "Changes",
     "Component",
     "LimitResult",
     "Loss",
@@ -34,6 +36,7 @@ __all__ = [
     "Sweeper",
     "backed_off",
     "check_axes",
+    "check_changes",
     "clear_breaches",
     "control_errors",
     "durations",
@@ -45,4 +48,5 @@ __all__ = [
     "shortfall",
     "stretches",
     "varied",
+    "with_fixed_setpoints",
 ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.scenarios import compile_scenario
-from modelsvc.plant.schema import Scenario
+from modelsvc.plant.schema import Range, Scenario
 from modelsvc.solvers.derivatives import Derivatives
 from modelsvc.solvers.problem import Problem, Program
 from modelsvc.solvers.starts import typical_sizes
@@ -33,7 +33,7 @@ class Limit:
 class Case:
     def __init__(self, plant: Plant, scenario: Scenario) -> None:
         self.plant, self.scenario = plant, scenario
-        constraints = compile_scenario(plant, scenario)[1]
+        self.constraints = compile_scenario(plant, scenario)[1]
         ranges = {**plant.spec.limits, **scenario.limits}
         self.limits = [
             Limit(
@@ -45,7 +45,7 @@ class Case:
             for name, r in ranges.items()
         ] + [
             Limit(each.name, "", -math.inf if each.sense == "<=" else 0.0, math.inf if each.sense == ">=" else 0.0)
-            for each in constraints
+            for each in self.constraints
         ]
         self.first_limit = len(plant.equations)
         # What a solver must keep to: the limits themselves, unless `within` says otherwise.
@@ -62,6 +62,25 @@ class Case:
         other = copy.copy(self)
         other.lower, other.upper = lower, upper
         return other
+
+    def with_ends(self, ends: Mapping[str, tuple[float, float]]) -> Scenario:
+        """The scenario with each limited variable, and each constraint's left side less its right, between new ends."""
+        limits, constraints = {}, dict(self.scenario.constraints)
+        for name, (low, high) in ends.items():
+            if name not in constraints:
+                limits[name] = Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
+            elif shift := low if math.isfinite(low) else high:
+                constraints[name] += f" + ({shift!r})"
+        return self.scenario.model_copy(update={"limits": limits, "constraints": constraints})
+
+    def eased(self, breaches: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+        """The ends of each limit, moved out far enough to allow its breach: a value less the limit."""
+        ends = {limit.name: (limit.min, limit.max) for limit in self.limits}
+        for name, breach in breaches.items():
+            low, high = ends[name]
+            is_equality = name in self.scenario.constraints and low == high
+            ends[name] = (breach, breach) if is_equality else (low + min(breach, 0), high + max(breach, 0))
+        return ends
 
     @property
     def parameters(self) -> Vector:

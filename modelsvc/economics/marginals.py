@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from modelsvc.economics.case import Case
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.problem import Problem
 from modelsvc.solvers.rank import Projector
@@ -26,6 +27,10 @@ class Binding:
 
     rows: np.ndarray
     variables: np.ndarray
+
+    def of_limits(self, case: Case) -> np.ndarray:
+        """The rows of the case's limits. The equations come before them, and a smooth piece's corners after."""
+        return self.rows[case.first_limit : case.first_limit + len(case.limits)]
 
 
 def binding(problem: Problem, point: Vector) -> Binding:

@@ -6,7 +6,6 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from modelsvc.algebra.expressions import parse_relation
 from modelsvc.algebra.units import per
 from modelsvc.economics.case import Case, Limit
 from modelsvc.economics.conflict import Conflict
@@ -30,16 +29,18 @@ def optimum(case: Case, current: Current, exact: Problem, solution: Solution, sh
 
     `exact` starts at the true optimum, which gives the marginal values even where a shorter move is reported.
     """
-    point, first = solution.point.copy(), case.first_limit
+    point = solution.point.copy()
     point[(exact.lower == 0) & (point < _NOTHING * exact.scale)] = 0.0
     for limit in case.limits:  # a solver's tolerance must not carry a setpoint past its limit
         if limit.name not in case.scenario.constraints:
             point[case.plant.index[limit.name]] = np.clip(point[case.plant.index[limit.name]], limit.min, limit.max)
     marginals = Marginals(exact, exact.start)
-    costs, one_sided = marginals.of_rows(first)
+    costs, one_sided = marginals.of_rows(case.first_limit)
     binds, at_optimum = binding(exact, point), binding(exact, exact.start)
     # A limit that is worth something binds, though the solver may have stopped a hair short of it.
-    sides = np.where(binds.rows[first:] != 0, binds.rows[first:], at_optimum.rows[first:] * (not shortened))
+    sides = binds.of_limits(case)
+    if not shortened:
+        sides = np.where(sides != 0, sides, at_optimum.of_limits(case))
     limits = {}
     for k, (limit, value) in enumerate(zip(case.limits, case.limit_values(point), strict=True)):
         side: Side | None = "max" if sides[k] > 0 else "min" if sides[k] < 0 else None
@@ -174,9 +175,15 @@ def _wish(case: Case, limit: Limit, reached: float) -> str:
 def _stopped(case: Case, current: Current, point: Vector) -> set[str]:
     """The variables that a constraint ties to a choice that is off. It is that, and not their min, which stops them."""
     off = {name for name in current.choices if round(point[case.plant.index[name]]) == 0}
-    relations = (parse_relation(text, ("<=", ">=", "=")) for text in case.scenario.constraints.values() if off)
-    tied = (set(relation.difference.names()) for relation in relations)
-    return {name for names in tied if names & off for name in names if round(point[case.plant.index[name]], 6) == 0}
+    tied = {name for each in case.constraints if each.variables & off for name in each.variables}
+    return {name for name in tied if round(point[case.plant.index[name]], 6) == 0}
+
+
+def outside_limits(case: Case, current: Current) -> Iterator[Finding]:
+    if broken := case.excess(current.unmoved):
+        message = f"With the setpoints where they are, the plant is outside the limits on {listing(broken)}."
+        next_step = "The gain is net of what it costs to come back within them."
+        yield Finding(code="outside-limits", severity="note", message=message, next_step=next_step)
 
 
 def _cautions(
@@ -196,10 +203,7 @@ def _cautions(
             message=f"The optimum changes {listing(loose)}, which the setpoints do not determine.",
             next_step="Add what the plant cannot change to hold, and what it can to setpoints.",
         )
-    if broken := case.excess(current.unmoved):
-        message = f"With the setpoints where they are, the plant is outside the limits on {listing(broken)}."
-        next_step = "The gain is net of what it costs to come back within them."
-        yield Finding(code="outside-limits", severity="note", message=message, next_step=next_step)
+    yield from outside_limits(case, current)
     yield from conditions_at_optimum(plant, current.values, point)
     yield from held_dead_legs(plant, current.values, point, case.scenario.set)
     for blamed, *others in current.doubts:
@@ -210,7 +214,7 @@ def _cautions(
         next_step = "Have them checked: the other explanation may give other setpoints."
         yield Finding(code="confounded", severity="warning", subject=blamed.label, message=message, next_step=next_step)
     limits = case.program.derivatives.pattern[case.first_limit :]
-    limited = limits.T @ np.abs(binds.rows[case.first_limit :][: limits.shape[0]])  # the rows of corners come after
+    limited = limits.T @ np.abs(binds.of_limits(case))
     on_bound = (binds.variables != 0) & (limited == 0)
     stopped = _stopped(case, current, point)
     if bounded := [name for name in setpoints if on_bound[plant.index[name]] and name not in stopped]:

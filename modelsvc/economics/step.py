@@ -21,7 +21,7 @@ from modelsvc.estimation.revisit import point_of
 from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.findings import Finding, Record, listing
 from modelsvc.plant.model import Plant, Vector
-from modelsvc.plant.schema import Range, Scenario
+from modelsvc.plant.schema import Scenario
 from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.derivatives import Derivatives
@@ -102,7 +102,7 @@ def backed_off(plant: Plant, scenario: Scenario, optimum: Optimization) -> Scena
         found = optimum.limits[limit.name]
         from_min, from_max = found.margins or (found.back_off, found.back_off)
         ends[limit.name] = limit.min + from_min, limit.max - from_max
-    return _with_ends(case, ends)
+    return case.with_ends(ends)
 
 
 def clear_breaches(
@@ -164,22 +164,7 @@ def _with_shares(program: Program, breaches: Vector) -> Program:
 
 
 def _narrowed(case: Case, reach: Mapping[str, Reach], remaining: Mapping[str, float]) -> Scenario:
-    ends = {limit.name: (limit.min, limit.max) for limit in case.limits}
-    for name, breach in remaining.items():
-        low, high = ends[name]
-        is_equality = name in case.scenario.constraints and low == high
-        ends[name] = (breach, breach) if is_equality else (low + min(breach, 0), high + max(breach, 0))
+    ends = case.eased(remaining)
     for name, each in reach.items():
         ends[name] = tuple(np.clip(ends.get(name, (-math.inf, math.inf)), *each.ends).tolist())
-    return _with_ends(case, ends)
-
-
-def _with_ends(case: Case, ends: Mapping[str, tuple[float, float]]) -> Scenario:
-    """The scenario with each limited variable, and each constraint's left side less its right, between new ends."""
-    limits, constraints = {}, dict(case.scenario.constraints)
-    for name, (low, high) in ends.items():
-        if name not in constraints:
-            limits[name] = Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
-        elif shift := low if math.isfinite(low) else high:
-            constraints[name] += f" + ({shift!r})"
-    return case.scenario.model_copy(update={"limits": limits, "constraints": constraints})
+    return case.with_ends(ends)

@@ -25,6 +25,7 @@ class Constraint:
     name: str
     difference: Value
     sense: Sense
+    variables: frozenset[str]
 
 
 def parse_scenario(scenario: Scenario, symbol: Lookup) -> tuple[Value, list[Constraint]]:
@@ -38,7 +39,9 @@ def parse_scenario(scenario: Scenario, symbol: Lookup) -> tuple[Value, list[Cons
     for name, text in scenario.constraints.items():
         try:
             relation = parse_relation(text, ("<=", ">=", "="))
-            constraints.append(Constraint(name, relation.difference.evaluate(symbol), relation.sense))
+            difference = relation.difference
+            variables = frozenset(difference.names())
+            constraints.append(Constraint(name, difference.evaluate(symbol), relation.sense, variables))
         except ExpressionError as error:
             raise ExpressionError(f'has a constraint "{name}" that {error}', error.next_step) from None
     return ca.SX(objective), constraints
