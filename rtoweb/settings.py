@@ -111,6 +111,7 @@ TEMPLATES = [
             "builtins": [
                 "django.templatetags.static",
                 "rtoweb.core.common.templatetags.display",
+                "rtoweb.core.common.templatetags.words",
                 "rtoweb.core.accounts.permission_tags",
             ],
             "context_processors": [

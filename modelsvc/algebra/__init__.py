@@ -2,7 +2,7 @@
 
 from modelsvc.algebra.expressions import ExpressionError, parse_expression, parse_relation, quoted
 from modelsvc.algebra.system import Number, Section, Variable
-from modelsvc.algebra.units import Conversion, UnitError, conversion, is_known, per
+from modelsvc.algebra.units import Conversion, UnitError, conversion, converts, is_known, per, two_meanings
 
 __all__ = [
     "Conversion",
@@ -12,9 +12,11 @@ __all__ = [
     "UnitError",
     "Variable",
     "conversion",
+    "converts",
     "is_known",
     "parse_expression",
     "parse_relation",
     "per",
     "quoted",
+    "two_meanings",
 ]

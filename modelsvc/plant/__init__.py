@@ -4,8 +4,10 @@ from modelsvc.plant.compile import MAX_NAME
 from modelsvc.plant.document import read_document
 from modelsvc.plant.json_schema import plant_schema
 from modelsvc.plant.model import Tag, Vector
+from modelsvc.plant.names import part_names, variable_names
 from modelsvc.plant.scenarios import find_scenario
 from modelsvc.plant.schema import METHODS, Range, TagSpec, known_zone, parse_duration
+from modelsvc.plant.zeros import counts_from_zero
 
 __all__ = [
     "MAX_NAME",
@@ -14,9 +16,12 @@ __all__ = [
     "Tag",
     "TagSpec",
     "Vector",
+    "counts_from_zero",
     "find_scenario",
     "known_zone",
     "parse_duration",
+    "part_names",
     "plant_schema",
     "read_document",
+    "variable_names",
 ]

@@ -14,6 +14,7 @@ class User(AbstractUser):
     role = models.CharField(max_length=20, choices=[(role.value, role.value) for role in Role], blank=True)
     # {slug: role}. They come with the user's row, so that no check costs a query. A slug never changes.
     plant_roles = models.JSONField(default=dict, blank=True)
+    display_units = models.JSONField(default=dict, blank=True)  # such as {"temperature": "°F"}; see common/units.py
 
     token: "Token | None" = None  # the one that this request came with
 

@@ -6,11 +6,23 @@ from django import forms
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import Place
 from rtoweb.core.accounts.roles import MOST_TOKEN_DAYS, Role
+from rtoweb.core.common.units import CHOICES
 
 
 def _role_field(label: str, none: str) -> forms.Field:
     choices = [("", none), *((role.value, role.capitalize()) for role in Role)]
     return forms.TypedChoiceField(label=label, choices=choices, coerce=Role, empty_value=None, required=False)
+
+
+def _unit_field(kind: str, label: str) -> forms.Field:
+    choices = [("", "As in the plant file"), *((unit, unit) for unit in CHOICES[kind])]
+    return forms.ChoiceField(label=label, choices=choices, required=False)
+
+
+class UnitsForm(forms.Form):
+    temperature = _unit_field("temperature", "Temperature")
+    pressure = _unit_field("pressure", "Pressure")
+    flow = _unit_field("flow", "Mass flow")
 
 
 class TokenForm(forms.Form):

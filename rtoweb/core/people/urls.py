@@ -9,6 +9,7 @@ pages = [
     path("sign-in/<int:user_id>/<str:key>/", views.sign_in_by_link, name="sign-in-link"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("account/", views.account, name="account"),
+    path("account/units/", views.choose_units, name="choose-units"),
     path("account/tokens/", views.create_token, name="create-token"),
     path("account/tokens/<int:token_id>/revoke/", views.revoke_token, name="revoke-token"),
     path("users/add/", views.add_user, name="add-user"),

@@ -16,7 +16,7 @@ from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import may
 from rtoweb.core.accounts.roles import ALLOWED, Action, Role
 from rtoweb.core.common.errors import cleaned, status_of
-from rtoweb.core.people.forms import NewUserForm, RoleForm, TokenForm, UserForm
+from rtoweb.core.people.forms import NewUserForm, RoleForm, TokenForm, UnitsForm, UserForm
 from rtoweb.core.people.sign_in import remember_browser
 from rtoweb.core.plants.services import find_plant, visible_plants
 
@@ -48,6 +48,14 @@ def account(request: HttpRequest) -> HttpResponse:
         messages.success(request, "Your password is set.")
         return redirect("account")
     return _account_page(request, form=form)
+
+
+@require_POST
+def choose_units(request: HttpRequest) -> HttpResponse:
+    request.user.display_units = cleaned(UnitsForm(request.POST))
+    request.user.save(update_fields=["display_units"])
+    messages.success(request, "Your units are saved.")
+    return redirect("account")
 
 
 @never_cache
@@ -120,6 +128,7 @@ def _account_page(request: HttpRequest, status: int = 200, **more: Any) -> HttpR
     context = {
         "form": _password_form(request, None),
         "token_form": TokenForm(plants),
+        "units_form": UnitsForm(initial=request.user.display_units, label_suffix=""),
         "roles": _plant_roles(request, request.user),
     }
     if may(request.user, Action.ADMINISTER, None):

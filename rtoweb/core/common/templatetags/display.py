@@ -11,10 +11,10 @@ from django.utils.html import format_html
 
 from rtoweb.core.common import numbers
 from rtoweb.core.common.navigation import tabs
+from rtoweb.core.common.units import Scale
+from rtoweb.core.common.words import Term
 
 register = template.Library()
-register.simple_tag(numbers.figure)
-register.simple_tag(numbers.quantity)
 register.filter(numbers.percent)
 
 
@@ -30,11 +30,33 @@ def navigation(context: template.Context) -> dict[str, Any]:
 
 
 @register.simple_tag
-def cell(value: float | None, sigma: float | None = None, wide: bool = False, **style: Any) -> str:
+def figure(value: float | None, sigma: float | None = None, of: Term | Scale | None = None, **style: Any) -> str:
+    """With `of`, the stored figure and its sigma are shown in the user's unit."""
+    if isinstance(of, Term) and (state := of.state(value)):
+        return state.removesuffix(f" {of.unit}")
+    scale = _scale(of)
+    return numbers.figure(scale.show(value), scale.spread(sigma), **style)
+
+
+@register.simple_tag
+def quantity(value: float | None, unit: Term | Scale | str, sigma: float | None = None, digits: int = 4) -> str:
+    return (Scale(unit) if isinstance(unit, str) else unit).text(value, sigma, digits=digits)
+
+
+@register.simple_tag
+def cell(
+    value: float | None, sigma: float | None = None, wide: bool = False, of: Term | Scale | None = None, **style: Any
+) -> str:
     """A table cell that shows a rounded figure, and sorts and exports the exact one. Phones leave out `wide` ones."""
-    exact = "" if value is None else repr(value)
+    exact = "" if value is None else repr(_scale(of).show(value))
     classes = "number wide" if wide else "number"
-    return format_html('<td class="{}" data-value="{}">{}</td>', classes, exact, numbers.figure(value, sigma, **style))
+    return format_html('<td class="{}" data-value="{}">{}</td>', classes, exact, figure(value, sigma, of, **style))
+
+
+def _scale(of: Term | Scale | None) -> Scale:
+    if isinstance(of, str):  # what a template makes of a name that it lacks: the figure would pass for a converted one
+        raise TypeError("`of` must be a term or a scale.")
+    return of.value if isinstance(of, Term) else of or Scale("")
 
 
 @register.filter

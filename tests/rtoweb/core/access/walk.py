@@ -93,6 +93,7 @@ def changes(plant):
         "sign-in/": (ANYONE, {}),
         "sign-out/": (USERS, {}),
         "account/": (USERS, dict.fromkeys(["new_password1", "new_password2"], "reflux and reboil")),
+        "account/units/": (USERS, {"flow": "klb/h"}),
         "account/tokens/": (USERS, {"name": "Script"}),
         "account/tokens/<int:token_id>/revoke/": (SITE_ENGINEERS, {}),  # it is the site engineer's
         "users/add/": (ADMINISTRATOR, {"name": "new"}),
