@@ -22,6 +22,7 @@ NAMES = [
     "structures",
     "biased_sensor",
     "load",
+    "processes",
     "links",
 ]
 

@@ -1,5 +1,6 @@
 """The Celery application: `celery -A rtoweb.celery worker`."""
 
+import gc
 import logging
 import os
 import warnings
@@ -29,6 +30,12 @@ def log_warnings(**_: object) -> None:
     logging.captureWarnings(True)
     # Each worker would print eight lines, and name an option that `rtoweb serve` does not have. It says so once.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+
+
+@signals.worker_before_create_process.connect
+def share_memory(**_: object) -> None:
+    """A child's garbage collector would write to every object that it inherits, and so copy all their pages."""
+    gc.freeze()
 
 
 @signals.heartbeat_sent.connect

@@ -7,8 +7,6 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-import openpyxl
-
 from modelsvc.findings import InputError, refusal
 from modelsvc.signals import limits
 from modelsvc.signals.options import ReadOptions
@@ -116,6 +114,8 @@ def _percentages(content: bytes, table: Table) -> dict[tuple[int, int], str]:
     """A cell that shows 2% holds 0.02, and only its format says so."""
     if not is_workbook(content):
         return {}
+    import openpyxl
+
     try:
         with warnings.catch_warnings(action="ignore"):  # of parts that it does not support
             sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)[table.found["sheet"]]

@@ -7,7 +7,7 @@ negative: a sigma is widened, and never narrowed. Sizes are found by Fisher scor
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 from scipy.special import chdtri
 
 from modelsvc.calibration.balances import CHECKED, Balances
@@ -87,7 +87,7 @@ class _Fit:
             # A slight pull toward zero settles what the balances leave open.
             root = np.linalg.cholesky(information + np.diag(1e-6 * information.diagonal() + 1e-12))
             target = np.linalg.solve(root, score + information @ values)
-            step = nnls(root.T, target, maxiter=50 * len(terms))[0] - values
+            step = scipy.optimize.nnls(root.T, target, maxiter=50 * len(terms))[0] - values
             values = np.maximum(values + step, values / 10)  # a variance that overshoots to zero comes back slowly
             if step @ information @ step < _SETTLED:
                 break

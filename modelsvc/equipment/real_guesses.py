@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from scipy.optimize import brentq
+import scipy
 
 from modelsvc.thermo.equilibrium import Split
 from modelsvc.thermo.streams import Stream
@@ -66,7 +66,7 @@ def _where(surplus: Callable[[float], float], kelvin: float) -> float:
     while _COLDEST < (far := near / _STRIDE if too_hot else near * _STRIDE) < _HOTTEST:
         if (surplus(far) > 0) != too_hot:
             try:
-                return float(brentq(surplus, near, far, xtol=_CLOSE_ENOUGH, disp=False))
+                return float(scipy.optimize.brentq(surplus, near, far, xtol=_CLOSE_ENOUGH, disp=False))
             except ValueError:  # a state that has no properties
                 break
         near = far

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import ndtr, ndtri
 
 from modelsvc.estimation.averaging import Outcomes
@@ -56,7 +56,9 @@ class Mixture:
         own = self.means + ndtri(share) * self._sigmas
         if self.below(own.min()) >= share or self.below(own.max()) <= share:
             return float(own[np.abs([self.below(each) - share for each in own]).argmin()])
-        return float(brentq(lambda error: self.below(error) - share, own.min(), own.max(), xtol=1e-9 * self.sigma))
+        return float(
+            scipy.optimize.brentq(lambda error: self.below(error) - share, own.min(), own.max(), xtol=1e-9 * self.sigma)
+        )
 
     @property
     def _sigmas(self) -> Vector:

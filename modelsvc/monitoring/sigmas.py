@@ -6,6 +6,7 @@ improve if they are accepted and made again.
 """
 
 import numpy as np
+import scipy
 from scipy.special import chdtr, chdtri
 
 from modelsvc.estimation.error_model import ErrorModel
@@ -23,8 +24,6 @@ _TRUSTED = 0.5  # the largest relative error of a variance that is still suggest
 
 def sigmas_from_balances(plant: Plant, data: Data, *, progress: Progress | None = None) -> dict[str, float | None]:
     """Each tag's noise in its own unit, or None where the balances cannot tell it from its neighbours'."""
-    from scipy.optimize import nnls  # at the top, it would add a sixth to the start of every command
-
     layout = plant.derived(Layout)
     errors = ErrorModel(plant, read_measurements(plant, data))
     evidence, count = gather(errors, errors.running[-MOST_SETS:], progress, process_changes=False), len(layout.tags)
@@ -40,7 +39,7 @@ def sigmas_from_balances(plant: Plant, data: Data, *, progress: Progress | None 
     ratios = np.ones(count)
     for _ in range(_ROUNDS if layout.groups else 1):
         own = squares - np.sum([_from_correlation(group, matrices, uses, ratios) for group in layout.groups], axis=0)
-        ratios = nnls(factor.T, np.linalg.solve(factor, own + 1e-3), maxiter=50 * count)[0]
+        ratios = scipy.optimize.nnls(factor.T, np.linalg.solve(factor, own + 1e-3), maxiter=50 * count)[0]
     spread = np.maximum(squares / np.maximum(evidence.variance[:, :count].sum(axis=0), 1e-12), 1e-12)
     errors = np.sqrt(2 * (np.linalg.inv(factor) ** 2).sum(axis=0)) * spread
     for group in layout.groups:  # what its members share, the balances hardly see

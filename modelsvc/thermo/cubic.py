@@ -14,7 +14,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import casadi as ca
-from scipy.optimize import brentq
+import scipy
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.thermo.components import GAS_CONSTANT, Component
@@ -89,7 +89,7 @@ class Fluid:
         if not (0 < self.pressure < 1 / (1 - _DENSEST) / 2 and 0 < self.attraction < math.inf):
             return math.nan
         return float(
-            brentq(
+            scipy.optimize.brentq(
                 lambda at: (1 - at) * (self.isotherm(phase, at) - self.pressure), 0, _DENSEST, xtol=1e-300, disp=False
             )
         )

@@ -10,7 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 import casadi as ca
-from scipy.optimize import brentq
+import scipy
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.smooth import positive_part
@@ -50,7 +50,9 @@ def quality_at(bar: float, quantity: str, value: float) -> float:
     coldest = min((COLDEST - saturation_temperature(bar)) / SPAN, 0.0)
     if not excess(coldest) < 0:
         return coldest
-    return brentq(excess, coldest, MOST_QUALITY, xtol=1e-12) if excess(MOST_QUALITY) > 0 else MOST_QUALITY
+    return (
+        scipy.optimize.brentq(excess, coldest, MOST_QUALITY, xtol=1e-12) if excess(MOST_QUALITY) > 0 else MOST_QUALITY
+    )
 
 
 def saturation_temperature(bar: Value) -> Value:
@@ -68,7 +70,7 @@ def saturation_pressure(kelvin: float) -> float:
     """bar, or the nearest between the triple point and region 3."""
     ends = TRIPLE_POINT_BAR, REGION_3_BAR
     kelvin = min(max(kelvin, saturation_temperature(ends[0])), saturation_temperature(ends[1]))
-    return brentq(lambda bar: saturation_temperature(bar) - kelvin, *ends)
+    return scipy.optimize.brentq(lambda bar: saturation_temperature(bar) - kelvin, *ends)
 
 
 def vapor_share(quality: Value) -> Value:

@@ -7,9 +7,9 @@ from typing import Any
 
 import chemicals
 import numpy as np
+import scipy
 from chemicals import dippr, heat_capacity, vapor_pressure
 from chemicals.elements import simple_formula_parser
-from scipy.optimize import minimize_scalar
 
 from modelsvc.thermo import tabled
 from modelsvc.thermo.components import GAS_CONSTANT
@@ -123,7 +123,9 @@ def _fit_antoine(kelvin: Any, logarithm: Any) -> Found:
 
     # The pole at T = -C stays below 100 K, the coldest that a stream can be.
     bounds = (-min(0.5 * kelvin[0], 95), 50)
-    constants, misses = fit(minimize_scalar(lambda c: np.sum(fit(c)[1] ** 2), bounds=bounds, method="bounded").x)
+    constants, misses = fit(
+        scipy.optimize.minimize_scalar(lambda c: np.sum(fit(c)[1] ** 2), bounds=bounds, method="bounded").x
+    )
     return _fitted(constants, "vapor pressure fits Perry's table 2-8", kelvin, 10**misses - 1)
 
 

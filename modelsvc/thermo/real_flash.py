@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.thermo.components import Component
@@ -137,4 +137,4 @@ def _vapor_share(feed: np.ndarray, ratios: np.ndarray) -> float:
 
     if not surplus(0.0) > 0:
         return 0.0
-    return 1.0 if surplus(1.0) >= 0 else float(brentq(surplus, 0.0, 1.0, disp=False))
+    return 1.0 if surplus(1.0) >= 0 else float(scipy.optimize.brentq(surplus, 0.0, 1.0, disp=False))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from modelsvc.equipment.balances import TRICKLE
 from modelsvc.equipment.column.stages import PHASES, Stage, templates
@@ -98,7 +98,7 @@ class Cascade:
 
         none = np.zeros(len(self.unknowns))
         if np.isfinite(residuals(none)).all():
-            found = least_squares(
+            found = scipy.optimize.least_squares(
                 lambda step: residuals(step)[0], none, jacobian, ftol=1e-4, xtol=1e-5, gtol=1e-7, max_nfev=_MOST_TRIALS
             )
             self.unknowns = self.unknowns + found.x

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from modelsvc.equipment.base import Site, Values
 from modelsvc.equipment.column.inside_out import Array, Cascade, Profile
@@ -88,7 +88,7 @@ def _begin(cascade: Cascade, usual: dict[str, float], feed_kelvin: float) -> Non
         return sum(feed[name] * (ratio - 1) / (ratio + 1) for name, ratio in ratios(kelvin).items())
 
     boils = not cascade.is_adiabatic.all() and surplus(_COLDEST) < 0 < surplus(_HOTTEST)
-    kelvin = float(brentq(surplus, _COLDEST, _HOTTEST, xtol=0.1)) if boils else feed_kelvin
+    kelvin = float(scipy.optimize.brentq(surplus, _COLDEST, _HOTTEST, xtol=0.1)) if boils else feed_kelvin
     split, count = split_phases(feed, ratios(kelvin)), len(cascade.stages)
     fractions = {phase: np.tile(list(getattr(split, phase).values()), (count, 1)) for phase in PHASES}
     cascade.take_constants(np.full(count, kelvin), fractions)

@@ -11,7 +11,6 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from drf_spectacular.types import OpenApiTypes
@@ -113,6 +112,8 @@ def _archive(tables: Mapping[str, pd.DataFrame]) -> bytes:
 def _workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
     if any(len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS for frame in tables.values()):
         raise refusal("too-large", "The table is larger than a worksheet can be.", "Download it as CSV.")
+    import xlsxwriter
+
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})

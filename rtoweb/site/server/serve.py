@@ -115,6 +115,8 @@ def _celery(part: str, scratch: Path) -> Child:
         "OPENBLAS_NUM_THREADS": "1",  # the processes are the parallelism
         "CELERY_SKIP_CHECKS": "1",
     }
+    if part == "beat":
+        variables["DJANGO_SETTINGS_MODULE"] = "rtoweb.site.server.beat_settings"
     return Child(part, command, variables)
 
 
