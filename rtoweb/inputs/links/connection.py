@@ -10,9 +10,9 @@ from django.db import Error as DatabaseError
 
 from modelsvc import Plant
 from modelsvc.findings import InputError, refusal
+from rtoweb.core.common.vault import scrubbed
 from rtoweb.inputs.links.fields import secrets_of
 from rtoweb.inputs.links.source import TIMEOUT_SECONDS, Settings, Source
-from rtoweb.inputs.links.vault import scrubbed
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, SecretStr, ValidationError
 
 from modelsvc.findings import Finding, InputError, did_you_mean, refusal
+from rtoweb.core.common.vault import unseal
 from rtoweb.inputs.links.models import Link
 from rtoweb.inputs.links.source import Settings
-from rtoweb.inputs.links.vault import unseal
 
 Model = TypeVar("Model", bound=BaseModel)
 

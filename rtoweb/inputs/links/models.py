@@ -5,8 +5,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from rtoweb.core.common.vault import unseal
 from rtoweb.core.plants.models import Plant
-from rtoweb.inputs.links.vault import unseal
 
 if TYPE_CHECKING:
     from rtoweb.inputs.links.source import Settings, Source

@@ -18,12 +18,12 @@ from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.errors import conflict
 from rtoweb.core.common.values import check_values
+from rtoweb.core.common.vault import seal
 from rtoweb.core.plants.models import Plant
 from rtoweb.inputs.links.fields import public_part, secrets_of, settings_from, validated
 from rtoweb.inputs.links.kinds import KINDS
 from rtoweb.inputs.links.models import Gap, Link, Status
 from rtoweb.inputs.links.source import Settings, Source
-from rtoweb.inputs.links.vault import seal
 from rtoweb.inputs.measurements.spans import checked_span
 
 MOST_LINKS = 20  # of a plant; each is a thread and a connection

@@ -10,16 +10,27 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from time import monotonic
-from typing import Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from modelsvc import Plant
+from rtoweb.core.common.tls import readable_certificate
 
 TIMEOUT_SECONDS = 10
 MOST_POINTS = 5_000  # that one search or one folder gives
 CLOCK_SKEW = timedelta(minutes=5)  # by which a source's clock may be ahead of ours
 MULTILINE: dict[str, Any] = {"multiline": True}  # as a field's `json_schema_extra`, for a query or a certificate
+Certificate = Annotated[
+    str,
+    Field(
+        max_length=50_000,
+        title="Certificate",
+        description="The server's or its authority's, as PEM text. Empty trusts what this machine trusts.",
+        json_schema_extra=MULTILINE,
+    ),
+    AfterValidator(readable_certificate),
+]
 
 
 class Reading(NamedTuple):

@@ -9,11 +9,11 @@ from urllib.parse import quote, urlsplit
 from pydantic import Field, SecretStr, model_validator
 
 from modelsvc.findings import InputError, listing, refusal
+from rtoweb.core.common.reach import THIS_MACHINE
 from rtoweb.inputs.links.kinds.pi_client import TOO_MANY, Client, errors_in
 from rtoweb.inputs.links.kinds.pi_values import Stream, filled
-from rtoweb.inputs.links.reach import THIS_MACHINE, check_url
-from rtoweb.inputs.links.source import MOST_POINTS, Point, PolledSettings, Reading, Source
-from rtoweb.inputs.links.tls import Certificate
+from rtoweb.inputs.links.reach import check_url
+from rtoweb.inputs.links.source import MOST_POINTS, Certificate, Point, PolledSettings, Reading, Source
 
 GROUP = 25  # points in one request, whose address must stay within a few kilobytes
 PAGE, SMALLEST_PAGE = 2_000, 10  # values of each point in one answer. A server gives 150,000 in all, or fewer

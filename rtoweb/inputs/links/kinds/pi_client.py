@@ -9,8 +9,8 @@ from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
 from modelsvc.findings import InputError, refusal
+from rtoweb.core.common.tls import distrust, trusting
 from rtoweb.inputs.links.source import TIMEOUT_SECONDS
-from rtoweb.inputs.links.tls import distrust, trusting
 
 MOST_BYTES = 50_000_000  # of one answer; a full one has about 10 MB
 BUSY_PAUSES = (0.2, 1, 3)  # seconds after each "too many requests" in a row

@@ -19,8 +19,16 @@ from modelsvc.signals import AmbiguousInput, QualityConvention, time_of
 from modelsvc.signals.reader import is_good, require_convention
 from rtoweb.inputs.links.kinds.sql_drivers import DRIVERS, Rows
 from rtoweb.inputs.links.reach import check_host
-from rtoweb.inputs.links.source import CLOCK_SKEW, MOST_POINTS, MULTILINE, Point, PolledSettings, Reading, Source
-from rtoweb.inputs.links.tls import Certificate
+from rtoweb.inputs.links.source import (
+    CLOCK_SKEW,
+    MOST_POINTS,
+    MULTILINE,
+    Certificate,
+    Point,
+    PolledSettings,
+    Reading,
+    Source,
+)
 
 NEEDED, OPTIONAL = ("tag", "time", "value"), ("quality", "unit")
 EXAMPLE = "SELECT tag, time, value, quality FROM readings WHERE time BETWEEN :start AND :end"

@@ -12,8 +12,8 @@ import pymysql
 import pymysql.cursors
 
 from modelsvc.findings import refusal
+from rtoweb.core.common.tls import distrust, trusting
 from rtoweb.inputs.links.source import TIMEOUT_SECONDS
-from rtoweb.inputs.links.tls import distrust, trusting
 
 BATCH = 10_000  # rows
 Rows = list[dict[str, Any]]

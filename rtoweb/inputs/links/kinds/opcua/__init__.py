@@ -10,7 +10,8 @@ from urllib.parse import urlsplit
 from pydantic import Field, SecretStr, field_validator, model_validator
 
 from modelsvc.findings import refusal
-from rtoweb.inputs.links.reach import THIS_MACHINE, check_url
+from rtoweb.core.common.reach import THIS_MACHINE
+from rtoweb.inputs.links.reach import check_url
 from rtoweb.inputs.links.source import Point, Reading, Settings, Source
 
 PORT = 4840

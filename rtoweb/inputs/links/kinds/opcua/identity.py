@@ -12,8 +12,8 @@ from cryptography.x509.oid import ExtendedKeyUsageOID
 from django.utils import timezone
 
 from modelsvc.findings import InputError
+from rtoweb.core.common.vault import seal, unseal
 from rtoweb.inputs.links.models import Identity
-from rtoweb.inputs.links.vault import seal, unseal
 
 DAYS = 20 * 365  # each server must be told to trust its successor
 

@@ -1,12 +1,8 @@
-"""Whom a link trusts when it connects over TLS."""
+"""Whom a link or a webhook trusts when it connects over TLS."""
 
 import ssl
-from typing import Annotated
-
-from pydantic import AfterValidator, Field
 
 from modelsvc.findings import InputError, refusal
-from rtoweb.inputs.links.source import MULTILINE
 
 
 def trusting(certificate: str) -> ssl.SSLContext:
@@ -25,7 +21,8 @@ def distrust(error: ssl.SSLCertVerificationError) -> InputError:
     return refusal("link-certificate", message, next_step, subject="certificate")
 
 
-def _readable(certificate: str) -> str:
+def readable_certificate(certificate: str) -> str:
+    """The PEM text that a user gave, which may be empty. Raises ValueError, with the end of a sentence."""
     if "PRIVATE KEY" in certificate:
         raise ValueError("it holds a private key, which everyone would see")
     try:
@@ -34,15 +31,3 @@ def _readable(certificate: str) -> str:
     except (ssl.SSLError, TypeError, ValueError):
         raise ValueError("it is not PEM text, from -----BEGIN CERTIFICATE----- on") from None
     return certificate.strip()
-
-
-Certificate = Annotated[
-    str,
-    Field(
-        max_length=50_000,
-        title="Certificate",
-        description="The server's or its authority's, as PEM text. Empty trusts what this machine trusts.",
-        json_schema_extra=MULTILINE,
-    ),
-    AfterValidator(_readable),
-]
