@@ -32,6 +32,9 @@ class LimitRisk(Record):
     chance: float | None = None  # that the real plant is outside the limit there
 
 
+_KEPT = LimitRisk(sigma=0.0, chance=0.0)
+
+
 class Risk(Record):
     gain_sigma: float | None = None
     limits: dict[str, LimitRisk] = {}  # every limit: one that nearly binds can be broken too
@@ -51,7 +54,7 @@ class Spread:
         return Risk(
             gain_sigma=gain.sigma if gain else None,
             limits={
-                limit.name: _limit_risk(limit, value, error)
+                limit.name: _KEPT if _is_left_alone(case, current, limit.name) else _limit_risk(limit, value, error)
                 for limit, value, error in zip(case.limits, case.limit_values(point), errors, strict=True)
             },
         )
@@ -77,7 +80,8 @@ class Spread:
         plant = case.plant
         gradients = np.vstack([case.program.evaluate(point, case.parameters)[1], others])
         slopes = response(plant, point, _imposed(case, current, point), gradients)
-        slopes[:, [plant.index[name] for name in (*case.scenario.set, *plant.spec.setpoints)]] *= 0
+        told = [name for name in plant.spec.setpoints if not _is_left_alone(case, current, name)]
+        slopes[:, [plant.index[name] for name in (*case.scenario.set, *told)]] *= 0
         slopes[0] -= np.nan if current_objective(case, current) is None else _slope_of_current_cost(case, current)
         return self._errors(slopes, _ROUNDING * np.abs(gradients * point).sum(axis=1))
 
@@ -99,6 +103,14 @@ class Spread:
             None if is_unknown else error if error.sigma > least else exact
             for error, is_unknown, least in zip(errors, unknown, rounding, strict=True)
         ]
+
+
+def _is_left_alone(case: Case, current: Current, name: str) -> bool:
+    """Whether this is a setpoint that its limit fixes where it stands. It keeps its true value, as a held one does."""
+    limit = case.scenario.limits.get(name)
+    if limit is None or name not in case.plant.spec.setpoints:
+        return False
+    return bool(limit.min == limit.max == current.values[case.plant.index[name]])
 
 
 def _imposed(case: Case, current: Current, point: Vector) -> dict[str, float]:

@@ -95,11 +95,12 @@ class _Compiler(Draft):
         for what, count, most in [
             ("variables", len(spec.variables) + states * (len(spec.components) + parts + 1), MAX_VARIABLES),
             ("equations", len(spec.equations) + len(spec.equipment), MAX_EQUATIONS),
-            ("tags", len(spec.tags), MAX_TAGS),
+            ("tags", len(spec.tags) + len(spec.status_tags), MAX_TAGS),
         ]:
             if count > most:
                 raise refusal("too-large", f"The plant has more than {most:,} {what}.", "Split it into sections.")
-        for section in ("components", "streams", "equipment", "variables", "equations", "tags", "scenarios"):
+        named = ("components", "streams", "equipment", "variables", "equations", "tags", "status_tags", "scenarios")
+        for section in named:
             for name in getattr(spec, section):
                 if len(name) > MAX_NAME or not name.isprintable():
                     with self.at(f"The name {name[:30]!r}", section, name):

@@ -1,7 +1,7 @@
 """A compiled plant: one set of equations that serves simulation, reconciliation and optimization."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -15,7 +15,7 @@ from modelsvc.algebra.units import Conversion, conversion
 from modelsvc.equipment.flowsheet import Flowsheet
 from modelsvc.plant.document import Document
 from modelsvc.plant.meters import Meter
-from modelsvc.plant.schema import PlantSpec, Scenario, TagSpec
+from modelsvc.plant.schema import PlantSpec, Scenario, Sigma, TagSpec
 
 Vector = NDArray[np.float64]
 T = TypeVar("T")
@@ -81,6 +81,15 @@ class Plant:
     @property
     def scenarios(self) -> Mapping[str, Scenario]:
         return self.spec.scenarios
+
+    @cached_property
+    def recorded(self) -> "Plant":
+        """The plant for reading and storing only: its `tags` include the status tags, which read no variable."""
+        tags = dict(self.tags)
+        for name, status in self.spec.status_tags.items():
+            spec = TagSpec(variable="", sigma=Sigma(absolute=1), unit=status.unit, description=status.description)
+            tags[name] = Tag(name, "", status.unit, Conversion(), spec, is_state=True)
+        return replace(self, tags=tags, _derived={}) if self.spec.status_tags else self
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -75,6 +75,10 @@ def check_references(draft: Draft) -> None:
             with draft.at("leaks", "leaks", position):
                 hint = one_of(name, [*spec.equations, *spec.equipment])
                 raise refusal("unknown-balance", f"names {name}, which is neither an equation nor a unit.", hint)
+    for name in spec.status_tags:
+        with draft.at(f"status tag {name}", "status_tags", name):
+            if name in spec.tags:
+                raise refusal("name", "has the name of an instrument.", "Rename one of them.")
     with draft.at("correlations", "correlations"):
         check_correlations(spec)
     for name, scenario in spec.scenarios.items():

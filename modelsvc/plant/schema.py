@@ -28,7 +28,7 @@ from modelsvc.thermo.methods import MethodName
 from modelsvc.thermo.streams import StreamSpec
 
 FORMAT = 1
-MAY_BE_BLANK = ("variables", "streams", "components", "limits")  # the sections in which a name alone is an entry
+MAY_BE_BLANK = ("variables", "streams", "components", "limits", "status_tags")  # where a name alone is an entry
 _STATE_SIGMA = 0.01  # stands in for the sigma of a tag on an integer variable, which no fit uses
 
 
@@ -158,6 +158,14 @@ class TagSpec(Range):
         return bool(self.density or self.dp_meter)
 
 
+class StatusTag(Section):
+    """A switch or a limit in the control system. Its readings are stored, and enter no fit and no test."""
+
+    unit: str = ""  # of a limit; a switch has none
+    description: str = ""
+    stale_after: Duration = timedelta(minutes=5)  # a reading older than this is not believed
+
+
 class Scenario(Section):
     """Prices or another objective, with the limits and what-if values that go with them."""
 
@@ -234,6 +242,7 @@ class PlantSpec(Section):
     tolerances: dict[str, Positive] = {}  # by equation: the sigma of its miss, in its own unit
     leaks: list[str] = []  # the equations or units whose mass balance may lose material
     tags: dict[str, TagSpec] = {}  # the instruments
+    status_tags: dict[str, StatusTag] = {}  # by name: the operator's switches and limits, for the on-line cycle
     correlations: list[tuple[str, str, Annotated[float, Field(gt=-1, lt=1)]]] = []  # [TAG, TAG, coefficient]
     running: dict[str, Range] = {}  # by tag: where its readings lie while the plant runs
     reconciliation: Settings = Settings()

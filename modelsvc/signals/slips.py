@@ -34,6 +34,8 @@ class Design(NamedTuple):
 
 def stated_design(plant: Plant, tag: Tag) -> Design | None:
     """What the plant file says of the tag's size. A start of 0 or 1 says nothing."""
+    if tag.name in plant.spec.status_tags:
+        return None
     variable = plant.variables[tag.variable]
     stated = {
         "design value": plant.spec.design.get(tag.variable, variable.fixed),

@@ -10,6 +10,7 @@ TITLES = {
     "reconciliation": "Reconciliation",
     "flags": "Faulty instruments",
     "parameters": "Parameters",
+    "operator": "Operator's limits",
     "optimization": "Optimization",
     "warnings": "Warnings",
     "gain": "Worth a move",

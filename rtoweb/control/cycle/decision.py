@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from statistics import NormalDist
 
 from modelsvc import InputError, Optimization, optimize
+from modelsvc import Scenario as ScenarioSpec
 from modelsvc.economics import Reach, Step, backed_off, clear_breaches, limited_step
 from modelsvc.findings import listing
 from rtoweb.control.cycle import gates
@@ -14,10 +15,11 @@ from rtoweb.control.cycle.conditions import check_running, check_steady, conditi
 from rtoweb.control.cycle.coverage import check_coverage
 from rtoweb.control.cycle.limits import faults, usual_move
 from rtoweb.control.cycle.models import Policy
+from rtoweb.control.cycle.restrictions import Restricted, restrict
 from rtoweb.control.cycle.services import online_scenario
 from rtoweb.control.cycle.window import Window, check_unmoved, check_window, newest_window
 from rtoweb.control.setpoints.feedback import moves
-from rtoweb.control.setpoints.gates import biased_setpoints, whole_of
+from rtoweb.control.setpoints.gates import biased_setpoints, scenario_behind, whole_of
 from rtoweb.control.setpoints.services import newest_publication
 from rtoweb.core.accounts.permissions import may
 from rtoweb.core.accounts.roles import Action
@@ -45,6 +47,7 @@ class Decision:
     scenario: Scenario | None = None
     window: Window | None = None
     estimate: Estimate | None = None
+    restricted: Restricted | None = None
     optimum: Optimization | None = None
     reach: dict[str, Reach] = field(default_factory=dict)
     step: Step | None = None
@@ -130,19 +133,21 @@ def _move(found: Decision, scenario: Scenario, now: Estimate) -> Step:
     policy = found.policy
     model = now.revision.model
     at = now.result
-    spec = scenario.spec
+    restricted = found.restricted = restrict(policy, scenario.spec, now, _applied(now))
+    if restricted.check:
+        found.require(restricted.check, restricted.outcome)
+    spec, applied = restricted.spec, restricted.applied
     optimum = found.optimum = optimize(model, spec, at, solver="ipopt")
     found.require(gates.check_solved("optimization", optimum, f"{scenario} has an optimum."))
     found.require(gates.check_warnings([*at.findings, *optimum.findings, *biased_setpoints(model, at)]))
 
-    applied = _applied(now)
     origins = {name: applied.get(name, each.current) for name, each in optimum.setpoints.items()}
     known = {name: value for name, value in origins.items() if value is not None}
     if optimum.gain_sigma is None or len(known) < len(origins):
         unknown = listing(origins.keys() - known.keys()) or "the gain"
         found.require(stopped("gain", f"The readings do not determine {unknown}.", "Supply the missing readings."))
     current = _current_run(scenario)
-    if current and current.estimate_id == now.pk:
+    if current and current.estimate_id == now.pk and ScenarioSpec(**whole_of(current).scenario_values) == spec:
         found.require(stopped("gain", "The current setpoints come from these readings and prices."), "no-move")
     sigmas = NormalDist().inv_cdf(policy.confidence / 100)
     walking = _is_walking(current)
@@ -197,7 +202,7 @@ def _current_run(scenario: Scenario) -> Run | None:
     newest = newest_publication(scenario.plant)
     if newest is None or newest.status != "current":
         return None
-    return newest.run if whole_of(newest.run).scenario_values == scenario.values else None
+    return newest.run if scenario_behind(newest.run)[1] == scenario.values else None
 
 
 def _is_walking(current: Run | None) -> bool:

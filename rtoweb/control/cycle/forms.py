@@ -1,4 +1,5 @@
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from modelsvc.algebra import Variable
 from modelsvc.monitoring import estimated_parameters
 from rtoweb.control.cycle.limits import usual_move, usual_range
 from rtoweb.control.cycle.models import Policy
+from rtoweb.control.cycle.operator_tags import ROLES
 from rtoweb.control.cycle.services import SETTINGS
 from rtoweb.core.plants.models import Plant
 
@@ -22,7 +24,7 @@ class Row:
 
 
 class PolicyForm(forms.ModelForm):
-    """The settings, with a row for each setpoint's move limit and each parameter's range."""
+    """The settings, with a row for each setpoint's move limit and status tags, and each parameter's range."""
 
     version = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -53,6 +55,22 @@ class PolicyForm(forms.ModelForm):
                 for end, usual in zip(("min", "max"), usual_range(variable), strict=True)
             }
             self.ranges.append(Row(variable, ends))
+        self.operator_tags = []
+        for name in model.spec.setpoints if model.spec.status_tags or old.operator_tags else ():
+            chosen = old.operator_tags.get(name, {})
+            fields = {
+                role: self._tag(f"{title} of {name}", chosen.get(role), model.spec.status_tags)
+                for role, title in ROLES.items()
+            }
+            self.operator_tags.append(Row(model.variables[name], fields))
+
+    def _tag(self, label: str, initial: str | None, names: Iterable[str]) -> forms.BoundField:
+        choices = [("", "none"), *((name, name) for name in names)]
+        if initial and initial not in names:  # so that saving the form does not drop a safeguard unseen
+            choices.append((initial, f"{initial} (not in the plant file)"))
+        widget = forms.Select({"aria-label": label})
+        self.fields[label] = forms.ChoiceField(choices=choices, required=False, initial=initial, widget=widget)
+        return self[label]
 
     def _number(self, label: str, initial: float | None, usual: str) -> forms.BoundField:
         widget = forms.NumberInput({"placeholder": usual, "aria-label": label})
@@ -63,12 +81,12 @@ class PolicyForm(forms.ModelForm):
         return {"running": [self[name] for name in RUNNING], "gates": [self[name] for name in GATES]}
 
     def changes(self) -> dict[str, Any]:
-        def filled(rows: list[Row]) -> dict[str, dict[str, float]]:
+        def filled(rows: list[Row]) -> dict[str, dict[str, Any]]:
             entered = {
                 row.variable.name: {
                     key: value
                     for key, each in row.fields.items()
-                    if (value := self.cleaned_data[each.name]) is not None
+                    if (value := self.cleaned_data[each.name]) not in (None, "")
                 }
                 for row in rows
             }
@@ -78,4 +96,5 @@ class PolicyForm(forms.ModelForm):
             **{name: self.cleaned_data[name] for name in self.Meta.fields},
             "move_limits": {name: values["most"] for name, values in filled(self.moves).items()},
             "parameter_ranges": filled(self.ranges),
+            "operator_tags": filled(self.operator_tags),
         }

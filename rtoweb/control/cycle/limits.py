@@ -9,6 +9,7 @@ from modelsvc.findings import Finding, did_you_mean
 from modelsvc.monitoring import estimated_parameters
 from modelsvc.plant import Tag
 from rtoweb.control.cycle.models import Policy
+from rtoweb.control.cycle.operator_tags import tag_faults
 
 MOVE_SIGMAS = 2
 MOVE_SHARE = 0.01
@@ -66,6 +67,7 @@ def faults(policy: Policy, model: PlantModel) -> Iterator[Finding]:
         low, high = parameter_range(policy, model.variables[name])
         if not (all(map(math.isfinite, given.values())) and low < high):
             yield fault("bad-range", name, f"The range of {name}, {low:g} to {high:g}, must rise between two numbers.")
+    yield from tag_faults(policy, model)
     then = policy.revision.model.variables
     for name in (*policy.move_limits, *policy.parameter_ranges):
         if name in then and name in model.variables and then[name].unit != model.variables[name].unit:

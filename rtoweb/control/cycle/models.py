@@ -77,6 +77,7 @@ class Policy(Immutable):
     )
     move_limits = models.JSONField(default=dict)  # {setpoint: most per cycle}
     parameter_ranges = models.JSONField(default=dict)  # {parameter: {"min", "max"}}
+    operator_tags = models.JSONField(default=dict)  # {setpoint: {"available", "low", "high"}}, each a status tag
 
     class Meta:
         ordering = ["-id"]

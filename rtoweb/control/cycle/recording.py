@@ -7,9 +7,10 @@ from rtoweb import __version__
 from rtoweb.control.cycle.checks import Check, passed, stopped
 from rtoweb.control.cycle.decision import Decision
 from rtoweb.control.cycle.models import Cycle, Policy
+from rtoweb.control.cycle.restrictions import operator_objection
 from rtoweb.control.cycle.services import publish_move
 from rtoweb.control.setpoints.gates import objections
-from rtoweb.control.setpoints.models import Step
+from rtoweb.control.setpoints.models import Restriction, Step
 from rtoweb.control.setpoints.services import newest_publication
 from rtoweb.core.jobs.models import Job
 from rtoweb.solving.runs.models import Estimate, Run
@@ -40,6 +41,8 @@ def _release(cycle: Cycle) -> Check:
         return stopped("publication", "The cycle's settings were changed while it ran.")
     if reasons := objections(cycle.run):
         return stopped("publication", reasons[0].message)
+    if reason := operator_objection(policy, cycle.run):
+        return stopped("publication", reason)
     if policy.mode == Policy.Mode.ADVISORY:
         return passed("publication", "In advisory mode an engineer approves each move.")
     if newest and newest.withdrawn_at:
@@ -56,7 +59,7 @@ def _store_runs(cycle: Cycle, found: Decision) -> Run | None:
         return None
     if not (found.optimum and found.scenario):
         return _finished_run(cycle, found.estimate)
-    whole = _finished_run(cycle, found.estimate, found.scenario.name, found.scenario.values, found.optimum)
+    whole = _store_optimum(cycle, found)
     if not (found.step and found.step.limited):
         return whole
     name = f"{found.scenario.name} (limited move)"
@@ -64,6 +67,20 @@ def _store_runs(cycle: Cycle, found: Decision) -> Run | None:
     return Step.objects.create(
         run=_finished_run(cycle, found.estimate, name, values, found.step.result), optimum=whole
     ).run
+
+
+def _store_optimum(cycle: Cycle, found: Decision) -> Run:
+    """A run keeps the scenario that it solved. If the operator narrowed it, a restriction says from which."""
+    scenario, restricted = found.scenario, found.restricted
+    assert found.estimate and scenario and restricted
+    if restricted.spec == scenario.spec:
+        return _finished_run(cycle, found.estimate, scenario.name, scenario.values, found.optimum)
+    name, values = f"{scenario.name} (operator's limits)", restricted.spec.model_dump(mode="json")
+    run = _finished_run(cycle, found.estimate, name, values, found.optimum)
+    Restriction.objects.create(
+        run=run, scenario_name=scenario.name, scenario_values=scenario.values, fixed=list(restricted.fixed)
+    )
+    return run
 
 
 def _finished_run(

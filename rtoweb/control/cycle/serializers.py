@@ -5,6 +5,7 @@ from rest_framework import serializers
 
 from rtoweb.control.cycle.checks import Check
 from rtoweb.control.cycle.models import Cycle, Policy
+from rtoweb.control.cycle.operator_tags import ROLES
 from rtoweb.control.cycle.services import SETTINGS
 from rtoweb.core.common.api import record_field
 
@@ -12,6 +13,12 @@ from rtoweb.core.common.api import record_field
 class ParameterRangeSerializer(serializers.Serializer):
     min = serializers.FloatField(required=False)
     max = serializers.FloatField(required=False)
+
+
+class OperatorTagsSerializer(serializers.Serializer):
+    available = serializers.CharField(required=False, help_text="A status tag: 1 if the setpoint may be moved, else 0")
+    low = serializers.CharField(required=False, help_text="A status tag that holds the operator's low limit")
+    high = serializers.CharField(required=False, help_text="A status tag that holds the operator's high limit")
 
 
 class CycleSettingsSerializer(serializers.ModelSerializer):
@@ -24,6 +31,7 @@ class CycleSettingsSerializer(serializers.ModelSerializer):
         child=serializers.FloatField(), required=False, help_text="The most per cycle, in each setpoint's unit"
     )
     parameter_ranges = serializers.DictField(child=ParameterRangeSerializer(), required=False)
+    operator_tags = serializers.DictField(child=OperatorTagsSerializer(), required=False, help_text="By setpoint")
 
     class Meta:
         model = Policy
@@ -36,6 +44,9 @@ class CycleSettingsSerializer(serializers.ModelSerializer):
         for name, given in self.initial_data["parameter_ranges"].items() if values.get("parameter_ranges") else ():
             if given.keys() - {"min", "max"}:
                 faults[f"parameter_ranges.{name}"] = "A range has only min and max."
+        for name, given in self.initial_data["operator_tags"].items() if values.get("operator_tags") else ():
+            if given.keys() - set(ROLES):
+                faults[f"operator_tags.{name}"] = "A setpoint has only the tags available, low and high."
         if faults:
             raise serializers.ValidationError(faults)
         return values

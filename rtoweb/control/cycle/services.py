@@ -9,6 +9,7 @@ from django.utils import timezone
 from modelsvc.findings import InputError, listing, refusal
 from rtoweb.control.cycle.limits import faults
 from rtoweb.control.cycle.models import Cycle, Policy
+from rtoweb.control.cycle.restrictions import operator_objection
 from rtoweb.control.cycle.window import Window, check_unmoved, check_window
 from rtoweb.control.setpoints.gates import objections
 from rtoweb.control.setpoints.models import Publication
@@ -25,7 +26,7 @@ from rtoweb.inputs.scenarios.services import find_scenario
 
 SETTINGS = (
     *("scenario", "mode", "scheduled", "interval_minutes", "window_minutes", "valid_hours", "simulation"),
-    *("most_flags", "confidence", "least_gain", "margin_sigmas", "move_limits", "parameter_ranges"),
+    *("most_flags", "confidence", "least_gain", "margin_sigmas", "move_limits", "parameter_ranges", "operator_tags"),
 )
 
 
@@ -133,6 +134,8 @@ def lapse_of(cycle: Cycle) -> str:
         return f"{newest.published_by} has published setpoints since."
     if reasons := objections(cycle.run):
         return reasons[0].message
+    if reason := operator_objection(policy, cycle.run):
+        return reason
     window = Window(plant, cycle.window_start, cycle.window_start + policy.window, cycle.simulated)
     checks = check_window(window, policy.simulation), check_unmoved(window)
     return next((each.sentence for each in checks if not each.passed), "")

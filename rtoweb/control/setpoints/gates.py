@@ -37,6 +37,19 @@ def whole_of(run: Run) -> Run:
     return run.step.optimum if hasattr(run, "step") else run
 
 
+def scenario_behind(run: Run) -> tuple[str, dict]:
+    """The name and values of the run's scenario, before the operator or the move limits narrowed it."""
+    whole = whole_of(run)
+    source = getattr(whole, "restriction", whole)
+    return source.scenario_name, source.scenario_values
+
+
+def fixed_in(run: Run) -> list[str]:
+    """The setpoints that the operator did not let this run move."""
+    whole = whole_of(run)
+    return whole.restriction.fixed if hasattr(whole, "restriction") else []
+
+
 def warnings_of(run: Run) -> list[Finding]:
     if not (run.solved and run.estimate and run.optimization):
         return []
@@ -82,11 +95,11 @@ def _objections(run: Run) -> Iterator[tuple[str, str, str]]:
     if run.experiment:
         message = "It is an experiment: the readings were not reconciled with the plant's own settings."
         yield "experiment", message, "Run it with those, or put these settings in the plant file."
-    whole = whole_of(run)
-    scenario = run.plant.scenarios.filter(name=whole.scenario_name).first()
+    scenario_name, scenario_values = scenario_behind(run)
+    scenario = run.plant.scenarios.filter(name=scenario_name).first()
     if scenario is None:
-        yield "outdated-scenario", f"The plant has no scenario {whole.scenario_name} now.", "Run one that it has."
-    elif scenario.values != whole.scenario_values:
+        yield "outdated-scenario", f"The plant has no scenario {scenario_name} now.", "Run one that it has."
+    elif scenario.values != scenario_values:
         yield "outdated-scenario", f"{scenario} has been changed since this run.", "Run the scenario again."
     setpoints = run.optimization.setpoints
     if not setpoints:

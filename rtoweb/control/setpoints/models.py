@@ -17,6 +17,18 @@ class Step(Immutable):
         return f"step toward run {self.optimum_id}"
 
 
+class Restriction(Immutable):
+    """Says that `run` solved a scenario as the operator's switches and limits narrowed it."""
+
+    run = models.OneToOneField(Run, models.CASCADE, related_name="restriction")
+    scenario_name = models.TextField()
+    scenario_values = models.JSONField()  # before it was narrowed
+    fixed = models.JSONField()  # the names of the setpoints that stay where they are
+
+    def __str__(self) -> str:
+        return f"restriction of run {self.run_id}"
+
+
 class Publication(Immutable):
     """Setpoints released to the control system. One row holds them all, so no client can see a mixture.
 
@@ -28,6 +40,7 @@ class Publication(Immutable):
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="publications", db_index=False)
     run = models.ForeignKey(Run, models.RESTRICT, related_name="publications")
     setpoints = models.JSONField()  # {name: {"value", "unit"}}
+    fixed = models.JSONField(default=dict)  # as `setpoints`: those that are taken to stay where they are
     measured_at = models.DateTimeField(null=True)
     simulated = models.BooleanField()
     warnings = models.JSONField(default=list)

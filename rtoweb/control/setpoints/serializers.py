@@ -31,6 +31,9 @@ class SetpointsSerializer(serializers.Serializer):
     valid_until = serializers.DateTimeField(allow_null=True)
     simulated = serializers.BooleanField(allow_null=True, help_text="Whether they rest on simulated readings")
     setpoints = serializers.DictField(child=PublishedValueSerializer(), help_text="Empty unless the status is current")
+    fixed = serializers.DictField(
+        child=PublishedValueSerializer(), help_text="Not to be written: the others assume that these stay here"
+    )
     warnings = serializers.ListField(child=record_field(Finding), help_text="The run's, as they were published")
 
 
@@ -38,8 +41,9 @@ _SETPOINTS = SetpointsSerializer()  # building its fields costs more than the re
 
 
 def setpoints_json(publication: Publication | None) -> dict[str, Any]:
-    data = _SETPOINTS.to_representation(publication or {"status": "none", "setpoints": {}, "warnings": []})
-    return data if data["status"] == "current" else {**data, "setpoints": {}}
+    no_values: dict[str, Any] = {"setpoints": {}, "fixed": {}}
+    data = _SETPOINTS.to_representation(publication or {"status": "none", "warnings": [], **no_values})
+    return data if data["status"] == "current" else data | no_values
 
 
 class AcknowledgeSerializer(NoteSerializer):

@@ -5,7 +5,7 @@ from django.db import transaction
 from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 from django.utils import timezone
 
-from rtoweb.control.setpoints.gates import SERIOUS, objections, warnings_of
+from rtoweb.control.setpoints.gates import SERIOUS, fixed_in, objections, warnings_of
 from rtoweb.control.setpoints.models import Acknowledgement, Publication
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import require
@@ -56,13 +56,13 @@ def publish(
             raise Conflict(*reasons)
         assert run.optimization
         now = timezone.now()
+        values = {name: {"value": each.optimal, "unit": each.unit} for name, each in run.optimization.setpoints.items()}
+        fixed = {name: values.pop(name) for name in fixed_in(run)}
         return Publication.objects.create(
             plant=run.plant,
             run=run,
-            setpoints={
-                name: {"value": setpoint.optimal, "unit": setpoint.unit}
-                for name, setpoint in run.optimization.setpoints.items()
-            },
+            setpoints=values,
+            fixed=fixed,
             measured_at=run.measurement_set.time,
             simulated=run.measurement_set.simulated,
             warnings=[each.model_dump(mode="json") for each in warnings],

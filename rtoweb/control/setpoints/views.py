@@ -25,7 +25,8 @@ def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
     if newest and newest.status == "current":
         model = newest.run.revision.model
         applied = newest.acknowledgement.applied if newest.acknowledgement else {}
-        values = [(model.variables[name], newest.setpoints[name], applied.get(name)) for name in model.spec.setpoints]
+        names = [name for name in model.spec.setpoints if name in newest.setpoints]
+        values = [(model.variables[name], newest.setpoints[name], applied.get(name)) for name in names]
     context = {
         "plant": plant,
         "newest": newest,

@@ -29,7 +29,7 @@ def _previous(record: Any) -> Model | None:
 _STARTED = _verb("Started")
 _CYCLE = (
     "scenario mode scheduled interval_minutes window_minutes valid_hours simulation most_flags confidence "
-    "least_gain margin_sigmas move_limits parameter_ranges"
+    "least_gain margin_sigmas move_limits parameter_ranges operator_tags"
 )
 
 WATCHED = {

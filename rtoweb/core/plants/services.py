@@ -135,7 +135,7 @@ def _to_keep(model: PlantModel) -> PlantModel:
 
 
 def _add_revision(user: User, plant: Plant, model: PlantModel, number: int, note: str) -> Revision:
-    Tag.objects.bulk_create([Tag(plant=plant, name=name) for name in model.tags], ignore_conflicts=True)
+    Tag.objects.bulk_create([Tag(plant=plant, name=name) for name in model.recorded.tags], ignore_conflicts=True)
     return Revision.objects.create(
         plant=plant, number=number, source=model.source, note=note[:NOTE_LENGTH], author=user
     )

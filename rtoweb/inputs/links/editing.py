@@ -38,7 +38,7 @@ def edit_link(request: HttpRequest, slug: str, link_id: int) -> HttpResponse:
 
 
 def _edit(request: HttpRequest, plant: Plant, kind: type[Source], link: Link | None = None) -> HttpResponse:
-    known, partial = plant.revision.model.tags, "HX-Request" in request.headers
+    known, partial = plant.revision.model.recorded.tags, "HX-Request" in request.headers
     form, draft = LinkForm(kind, link, request.POST or None), Draft.of(link, request.POST, known)
     trial, faults, status = None, [], 200
     if request.method == "POST":
@@ -64,7 +64,7 @@ def _edit(request: HttpRequest, plant: Plant, kind: type[Source], link: Link | N
 
 def _take_choices(draft: Draft, sent: QueryDict, plant: Plant) -> None:
     chosen = {tag.strip(): name.removeprefix(USE) for name, tag in sent.items() if name.startswith(USE) and tag.strip()}
-    known = plant.revision.model.tags
+    known = plant.revision.model.recorded.tags
     for tag in chosen.keys() & known:
         if draft.tags.get(tag) != chosen[tag]:
             draft.units.pop(tag, None)  # it was said of another point
@@ -73,7 +73,7 @@ def _take_choices(draft: Draft, sent: QueryDict, plant: Plant) -> None:
 
 
 def _matching(plant: Plant, kind: type[Source], draft: Draft, trial: Trial | None) -> dict[str, Any]:
-    known = plant.revision.model.tags
+    known = plant.revision.model.recorded.tags
     live = {each.tag: each for each in trial.values} if trial else {}
     names = list(live if kind.FINDS_TAGS else known)
     names.sort(key=lambda tag: not (tag in live and live[tag].problem))  # what needs an answer comes first

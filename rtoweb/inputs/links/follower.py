@@ -63,7 +63,7 @@ class Follower(threading.Thread):
 
     def _connect_and_follow(self) -> None:
         link, status = self.link, Status.objects.get(link=self.link)
-        model, self._known_units = self.intake.revision.model, status.source_units
+        model, self._known_units = self.intake.revision.model.recorded, status.source_units
         with connected(link.source_class, link.settings(), model, status.memory) as source:
             source.stored_as_real = not link.simulated
             self._describe(source)

@@ -29,7 +29,7 @@ class Intake:
 
     def __init__(self, link: Link) -> None:
         self.link, self.revision = link, link.plant.revision
-        self.tags = self.revision.model.tags
+        self.tags = self.revision.model.recorded.tags
         self.tags_at: dict[str, list[str]] = defaultdict(list)
         for tag, address in link.addresses().items():
             self.tags_at[address].append(tag)

@@ -71,7 +71,7 @@ class Link(models.Model):
 
     def addresses(self) -> dict[str, str]:
         """By tag, for the tags that the plant has now."""
-        known = self.plant.revision.model.tags
+        known = self.plant.revision.model.recorded.tags
         if not self.tags and self.source_class.FINDS_TAGS:
             return {tag: tag for tag in known}
         return {tag: address for tag, address in self.tags.items() if tag in known}

@@ -67,7 +67,7 @@ def try_link(
     """Connects as the link would, and saves nothing. `browse` is a folder's address, or "" for the top."""
     require(user, Action.MODEL, plant)
     link, settings = drafted(plant, body, stored)
-    model, trial = plant.revision.model, Trial()
+    model, trial = plant.revision.model.recorded, Trial()
     with _a_turn(), connected(link.source_class, settings, model) as source:
         if propose and not source.FINDS_TAGS:
             others = plant.links.filter(enabled=True, simulated=link.simulated).exclude(pk=link.pk)

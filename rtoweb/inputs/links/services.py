@@ -138,7 +138,7 @@ def cancel_backfills(user: User, link: Link) -> None:
 
 
 def _check_tags(link: Link, own: Own, stored: Link | None) -> None:
-    known = link.plant.revision.model.tags
+    known = link.plant.revision.model.recorded.tags
     require_names([*own.tags, *own.units], known, "tag")
     link.units = {tag: unit for tag, unit in link.units.items() if tag in link.tags}
     for tag, unit in own.units.items():

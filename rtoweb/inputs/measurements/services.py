@@ -83,7 +83,7 @@ def push_readings(
     """Stores (tag, time, value) in the tags' units. Returns how many were new, and what was left out."""
     require(user, Action.RECONCILE, plant)
     revision = plant.revision
-    export = export_from_records(revision.model, records)
+    export = export_from_records(revision.model.recorded, records)
     if not export.has_times:
         raise refusal("no-times", "The readings have no times.", "Give each a time such as 2026-03-01T12:00:00Z.")
     findings = tuple(each for each in export.preview.findings if each.code != "absent-tags")

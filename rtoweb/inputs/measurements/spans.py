@@ -21,8 +21,10 @@ def checked_span(start: datetime, end: datetime) -> None:
 
 
 def readings_span(plant: Plant) -> Span | None:
-    days = plant.reading_days.order_by("day").values_list("day", flat=True)
-    ends = plant.reading_days.filter(day__in=[days.first(), days.last()])
+    """That of the instruments' readings. A status tag that goes on arriving says nothing about them."""
+    rows = plant.reading_days.exclude(tag__name__in=plant.revision.model.spec.status_tags)
+    days = rows.order_by("day").values_list("day", flat=True)
+    ends = rows.filter(day__in=[days.first(), days.last()])
     return _span(**ends.aggregate(a=Min("first"), b=Max("last")))
 
 

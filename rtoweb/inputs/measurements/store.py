@@ -47,7 +47,7 @@ def store_tracks(revision: Revision, tracks: Mapping[str, Track], simulated: boo
     """As `store_readings`, for tracks by tag. None may be empty."""
     if not tracks:
         return 0
-    plant, tags = revision.plant, revision.model.tags
+    plant, tags = revision.plant, revision.model.recorded.tags
     plant.lock()
     ids = dict(plant.tags.values_list("name", "id"))
     known = _rows_in_reach(plant, {ids[name]: track for name, track in tracks.items()}, simulated)
@@ -67,8 +67,8 @@ def store_tracks(revision: Revision, tracks: Mapping[str, Track], simulated: boo
                     added += row.count - count
     fields = ["part", "first", "last", "count", "data"]
     ReadingDay.objects.bulk_create(rows, 100, update_conflicts=True, unique_fields=["id"], update_fields=fields)
-    if changes:
-        times = {name: np.sort(np.concatenate(parts)) for name, parts in changes.items()}
+    instruments = revision.model.tags
+    if times := {name: np.sort(np.concatenate(parts)) for name, parts in changes.items() if name in instruments}:
         readings_stored.send(ReadingDay, revision=revision, simulated=simulated, changes=times)
     return added
 
@@ -108,8 +108,8 @@ def _take(row: ReadingDay, track: Track) -> tuple[Track, Ticks]:
 
 
 def latest_readings(plant: Plant) -> dict[str, Latest]:
-    """The newest stored reading of each tag that has one, in the newest revision's units."""
-    now = plant.revision.model.tags
+    """The newest stored reading of each tag and status tag that has one, in the newest revision's units."""
+    now = plant.revision.model.recorded.tags
     own = ReadingDay.objects.filter(plant=plant, tag=OuterRef("pk")).order_by("-day", "-last", "simulated", "-id")
     newest = plant.tags.filter(name__in=now).annotate(row=Subquery(own.values("pk")[:1])).values("row")
     found = {}

@@ -39,7 +39,8 @@ def use_everything(renamed=str):
     user = set_user("engineer", Role.ENGINEER)
     issue_token(user, "Control system")
     spend("solves", user.pk)
-    plant = create_plant(user, renamed(COLUMN.replace("sigma: 1}", "sigma: 1, steady_within: 8}", 1)).encode())
+    text = COLUMN.replace("sigma: 1}", "sigma: 1, steady_within: 8}", 1) + "status_tags: {FC-HI: {unit: t/h}}\n"
+    plant = create_plant(user, renamed(text).encode())
     header, tags, summer = renamed(HEADER), list(map(renamed, TAGS)), renamed("summer")
     issue_token(set_user("day-shift", Role.TECHNICIAN, plant), "Reader", plant, read_only=True, days=3650)
     start_check(user, plant)
@@ -65,7 +66,11 @@ def use_everything(renamed=str):
         save_link(user, plant, settings | {"name": summer, "tags": {tags[0]: f"ns=2;s={tags[0]}"}, "backfill": "1h"})
     own_credentials()
     save_watcher(user, plant)
-    save_policy(user, plant, {"scenario": summer, "mode": "automatic", "simulation": True})
+    push_readings(user, plant, [("FC-HI", steady[-1][0], 110)], True)
+    operator_tags = {"feed": {"high": "FC-HI"}}
+    save_policy(
+        user, plant, {"scenario": summer, "mode": "automatic", "simulation": True, "operator_tags": operator_tags}
+    )
     start_cycle(user, plant)
     work_off()
     move = newest_publication(plant)
