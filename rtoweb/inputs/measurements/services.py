@@ -30,7 +30,8 @@ from rtoweb.inputs.measurements.history import series
 from rtoweb.inputs.measurements.models import MeasurementSet
 from rtoweb.inputs.measurements.sets import Imported, average_stored, check_count, store_sets
 from rtoweb.inputs.measurements.spans import checked_span
-from rtoweb.inputs.measurements.store import STORED, readings_between, readings_under, store_readings
+from rtoweb.inputs.measurements.status import Pushed, status_tracks
+from rtoweb.inputs.measurements.store import STORED, readings_between, readings_under, store_readings, store_tracks
 
 __all__ = ["find_set", "import_readings", "make_sets", "push_readings", "readings_between", "series"]
 
@@ -78,16 +79,22 @@ def store_export(user: User, revision: Revision, export: Export, own: Measuremen
 
 
 def push_readings(
-    user: User, plant: Plant, records: Iterable[tuple[str, datetime | str, float | str | None]], simulated: bool = False
+    user: User, plant: Plant, records: Iterable[Pushed], simulated: bool = False
 ) -> tuple[int, tuple[Finding, ...]]:
     """Stores (tag, time, value) in the tags' units. Returns how many were new, and what was left out."""
     require(user, Action.RECONCILE, plant)
     revision = plant.revision
-    export = export_from_records(revision.model.recorded, records)
+    spec, pushed = revision.model.spec, list(records)
+    states = status_tracks((each for each in pushed if each[0] in spec.status_tags), spec.timezone, simulated)
+    others = [each for each in pushed if each[0] not in spec.status_tags]
+    new = store_tracks(revision, states, simulated)  # even if the rest is refused: a switch that is off must be heard
+    if states and not others:
+        return new, ()
+    export = export_from_records(revision.model, others)
     if not export.has_times:
         raise refusal("no-times", "The readings have no times.", "Give each a time such as 2026-03-01T12:00:00Z.")
     findings = tuple(each for each in export.preview.findings if each.code != "absent-tags")
-    return store_readings(revision, export, simulated), findings
+    return new + store_readings(revision, export, simulated), findings
 
 
 def make_sets(

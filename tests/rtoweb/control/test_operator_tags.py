@@ -76,7 +76,7 @@ def test_the_operators_limits_narrow_the_scenarios_and_never_widen_them(loop, ap
     loop.say(OPEN | {"A.HI": 102_000})
     cycle = loop.cycle()
     assert loop.targets == pytest.approx({"a": 102, "b": 103}, abs=1e-3)
-    assert said(cycle) == "a is kept between 50 t/h and 102 t/h."
+    assert said(cycle) == "a is kept between 50.00 t/h and 102.0 t/h."
     run = api.get(f"/api/v1/runs/{cycle['run']}/").json()
     assert run["scenario_values"]["limits"]["a"] == pytest.approx({"min": 50, "max": 102})
     assert loop.cycle()["status"] == "no-move"
@@ -90,7 +90,7 @@ def test_the_others_are_optimized_around_a_setpoint_that_is_switched_off(loop, a
     cycle = loop.cycle()
     assert loop.targets == pytest.approx({"b": 104}, abs=1e-3)
     assert loop.pull()["fixed"] == {"a": {"value": pytest.approx(100), "unit": "t/h"}}
-    assert said(cycle) == "a is switched off, so it stays at 100 t/h."
+    assert said(cycle) == "a is switched off, so it stays at 100.0 t/h."
     # Only b moves, so only its sigma is in the gain's. The fuel is as uncertain as a, which nobody sets.
     found = api.get(f"/api/v1/runs/{cycle['run']}/").json()["optimization"]
     assert (found["gain"], found["gain_sigma"]) == pytest.approx((40, 10 * 0.2), rel=1e-3)
@@ -108,8 +108,8 @@ def test_the_others_are_optimized_around_a_setpoint_that_is_switched_off(loop, a
         ("A.ON", "absent", 0, False, "A.ON has no reading"),
         ("A.ON", None, 0, False, "the last reading of A.ON is bad"),
         ("A.ON", 1, 6, False, "A.ON has not been read since"),
-        ("A.ON", 1, -60, False, "from the future"),
         ("A.ON", 1, 0, True, "A.ON has no reading"),
+        ("A.ON", "I/O Timeout", 0, False, "the last reading of A.ON is bad"),
         ("A.ON", 2, 0, False, "neither 0 nor 1"),
         ("A.HI", 500_000, 31, False, "A.HI has not been read since"),
         ("A.LO", 600, 0, False, "A.LO is above A.HI"),
@@ -119,9 +119,19 @@ def test_the_others_are_optimized_around_a_setpoint_that_is_switched_off(loop, a
 def test_a_setpoint_whose_tags_cannot_be_followed_stays_where_it_is(loop, tag, value, minutes_old, simulated, why):
     loop.say({name: each for name, each in OPEN.items() if name != tag})
     if value != "absent":
-        loop.say({tag: value, "B.ON": 1} if value is None else {tag: value}, minutes_old * MINUTE, simulated)
+        loop.say({tag: value}, minutes_old * MINUTE, simulated)
     assert why in said(loop.cycle())
     assert loop.targets == pytest.approx({"b": 104}, abs=1e-3)
+
+
+def test_a_switch_from_the_future_is_refused_and_not_believed_once_the_clock_is_set_back(loop):
+    with pytest.raises(InputError, match="cannot be right"):
+        loop.say(OPEN, -60 * MINUTE)
+    loop.say(OPEN)
+    loop.now += 60 * MINUTE
+    loop.say({"A.ON": 1})
+    loop.now -= 60 * MINUTE
+    assert "A.ON is from the future" in said(loop.cycle())
 
 
 def test_with_no_setpoint_available_a_fault_is_told_from_the_operators_choice(loop):
@@ -146,6 +156,9 @@ def test_status_tags_are_stored_and_are_no_instruments(loop, api):
     loop.say(OPEN, -2 * MINUTE)
     assert readings_span(loop.plant) == span
     assert api.get(f"{API}readings/latest/").json()["A.HI"]["value"] == 500_000
+    off = {"tag": "B.ON", "time": (loop.now + 3 * MINUTE).isoformat(), "value": "OFF"}
+    assert api.post(f"{API}readings/", {"readings": [off]}, format="json").json()["new"] == 1
+    assert api.get(f"{API}readings/latest/").json()["B.ON"]["value"] == 0
     run = api.get(f"/api/v1/runs/{loop.cycle()['run']}/").json()
     assert run["reconciliation"]["tags"].keys() == {"FI-A", "FI-B"}
     with pytest.raises(InputError, match="status tag FI-A has the name of an instrument"):
