@@ -32,18 +32,20 @@ class SetpointsSerializer(serializers.Serializer):
     simulated = serializers.BooleanField(allow_null=True, help_text="Whether they rest on simulated readings")
     setpoints = serializers.DictField(child=PublishedValueSerializer(), help_text="Empty unless the status is current")
     fixed = serializers.DictField(
-        child=PublishedValueSerializer(), help_text="Not to be written: the others assume that these stay here"
+        child=PublishedValueSerializer(), required=False, help_text="Not to be written: these are taken to stay here"
     )
     warnings = serializers.ListField(child=record_field(Finding), help_text="The run's, as they were published")
 
 
+_ONLY_IF_CURRENT = ("fixed",)
 _SETPOINTS = SetpointsSerializer()  # building its fields costs more than the rest of a pull
 
 
 def setpoints_json(publication: Publication | None) -> dict[str, Any]:
-    no_values: dict[str, Any] = {"setpoints": {}, "fixed": {}}
-    data = _SETPOINTS.to_representation(publication or {"status": "none", "warnings": [], **no_values})
-    return data if data["status"] == "current" else data | no_values
+    data = _SETPOINTS.to_representation(publication or {"status": "none", "setpoints": {}, "warnings": []})
+    if data["status"] == "current":
+        return data
+    return {name: value for name, value in data.items() if name not in _ONLY_IF_CURRENT} | {"setpoints": {}}
 
 
 class AcknowledgeSerializer(NoteSerializer):
