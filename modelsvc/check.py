@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from modelsvc.estimation.key_figures import UNOBSERVABLE, own_formulas
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.simulate import DEADLINE, no_solution, out_of_time, solve_case
 from modelsvc.estimation.uncertainty import Uncertainty
@@ -73,6 +74,7 @@ def check(plant: Plant, *, deadline: float = DEADLINE) -> PlantCheck:
         *unsolved,
         *_about_instruments(plant, analysis, unobservable, unchecked_tags),
         *_about_setpoints(plant, point),
+        *(() if unsolved else _about_key_figures(plant, analysis, point)),
         *about_constants(plant),
     ]
     if conditions and conditions[1] > _ILL_CONDITIONED:
@@ -206,6 +208,17 @@ def _about_instruments(
         message = "The balances cannot tell apart a fault on {}."
         next_step = "A flag on one will name them all."
         yield _finding("confounded", "note", names, message, next_step, plant.line("tags", names[0]))
+
+
+def _about_key_figures(plant: Plant, analysis: Uncertainty, point: Vector) -> Iterator[Finding]:
+    if not (plant.spec.key_figures and plant.tags):
+        return
+    for name, result in plant.derived(own_formulas).at_fit(point, analysis.sigma, analysis, ()).items():
+        # Without a design case the point is an accident, at which any divisor may be zero.
+        if result.reason == UNOBSERVABLE or (result.reason and plant.spec.design):
+            message = f"Even with every reading, the key figure {{}} has no value. {result.reason}"
+            next_step = "Check its expression, or measure what it uses."
+            yield _finding("key-figure", "warning", [name], message, next_step, plant.line("key_figures", name))
 
 
 def _about_setpoints(plant: Plant, point: Vector) -> Iterator[Finding]:

@@ -21,6 +21,7 @@ _DEFINE_TAGS = ("tags", "variables", "streams", "equipment")
 _BESIDE_THE_MODEL = (
     *("$schema", "format", "name", "description", "timezone", "profit_unit", "tags", "correlations", "running"),
     *("reconciliation", "design", "hold", "marginal_costs", "setpoints", "limits", "scenarios", "baseline"),
+    "key_figures",
 )
 _INCIDENTAL = ("description", "start", "drift")
 

@@ -5,7 +5,8 @@ from modelsvc.estimation.criteria import critical_value
 from modelsvc.estimation.entries import Entry, either
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.estimate import Unsolved
-from modelsvc.estimation.results import BalanceResult, LeakResult, Memory, TagResult, VariableResult
+from modelsvc.estimation.key_figures import Formulas
+from modelsvc.estimation.results import BalanceResult, KeyFigureResult, LeakResult, Memory, TagResult, VariableResult
 from modelsvc.estimation.results import table as record_table
 from modelsvc.estimation.simulate import out_of_time
 
@@ -14,6 +15,8 @@ __all__ = [
     "BalanceResult",
     "Entry",
     "ErrorModel",
+    "Formulas",
+    "KeyFigureResult",
     "LeakResult",
     "Memory",
     "TagResult",

@@ -7,6 +7,7 @@ import numpy as np
 from modelsvc.estimation.cautions import cautions
 from modelsvc.estimation.criteria import critical_chi_square, critical_value, detectable_size
 from modelsvc.estimation.estimate import Estimate
+from modelsvc.estimation.key_figures import own_formulas
 from modelsvc.estimation.nodal import nodal_tests
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import (
@@ -14,6 +15,7 @@ from modelsvc.estimation.results import (
     Acceptance,
     Explanation,
     GlobalTest,
+    KeyFigureResult,
     LeakResult,
     Reconciliation,
     TagResult,
@@ -47,6 +49,7 @@ def report(
         ),
         tags=_tags(plant, estimate, readings, sigmas, confounded, settings.alpha),
         variables=_variables(plant, estimate, values, spreads),
+        key_figures=_key_figures(plant, estimate, values, spreads),
         balances=nodal_tests(plant, estimate.whole, estimate.point, settings.alpha),
         leaks=_leaks(plant, estimate, values, spreads, confounded),
         other_explanations=_other_explanations(estimate),
@@ -84,6 +87,16 @@ def known(estimate: Estimate) -> tuple[Vector, Vector]:
     sigmas[columns[_beyond_doubt(estimate)]] = 0.0
     only_whole(estimate.final.layout.integer_columns, values, sigmas)
     return values, sigmas
+
+
+def _key_figures(plant: Plant, estimate: Estimate, values: Vector, sigmas: Vector) -> dict[str, KeyFigureResult]:
+    """Unobservable variables keep the values at which the fit left them, since a figure of several may be known."""
+    if not plant.spec.key_figures:
+        return {}
+    stands_in = estimate.final.unobservable.copy()
+    stands_in[plant.integer_columns] = False
+    point = np.where(stands_in, estimate.point, values)
+    return plant.derived(own_formulas).at_fit(point, sigmas, estimate.final, estimate.doubts)
 
 
 def _beyond_doubt(estimate: Estimate) -> np.ndarray:

@@ -83,6 +83,15 @@ class VariableResult(Record):
     variance_shares: dict[str, float] = {}  # its main sources: tags, "prior of NAME", "other explanations"
 
 
+class KeyFigureResult(Record):
+    """A key figure in its own unit. `reason` says why it has no value."""
+
+    unit: str = ""
+    value: float | None = None
+    sigma: float | None = None
+    reason: str | None = None
+
+
 class BalanceResult(Record):
     """The nodal test of one balance: what goes in less what comes out, by the readings."""
 
@@ -150,6 +159,7 @@ class Reconciliation(Record):
     global_test: GlobalTest = GlobalTest()
     tags: dict[str, TagResult] = {}
     variables: dict[str, VariableResult] = {}
+    key_figures: dict[str, KeyFigureResult] = {}
     balances: dict[str, BalanceResult] = {}
     leaks: dict[str, LeakResult] = {}
     other_explanations: tuple[Explanation, ...] = ()  # every sigma includes the distance to them

@@ -3,6 +3,7 @@
 from modelsvc.plant.compile import MAX_NAME
 from modelsvc.plant.document import read_document
 from modelsvc.plant.json_schema import plant_schema
+from modelsvc.plant.key_figures import Formula, KeyFigure, key_figures_of, quantity_named
 from modelsvc.plant.model import Tag, Vector
 from modelsvc.plant.names import part_names, variable_names
 from modelsvc.plant.scenarios import find_scenario
@@ -12,16 +13,20 @@ from modelsvc.plant.zeros import counts_from_zero
 __all__ = [
     "MAX_NAME",
     "METHODS",
+    "Formula",
+    "KeyFigure",
     "Range",
     "Tag",
     "TagSpec",
     "Vector",
     "counts_from_zero",
     "find_scenario",
+    "key_figures_of",
     "known_zone",
     "parse_duration",
     "part_names",
     "plant_schema",
+    "quantity_named",
     "read_document",
     "variable_names",
 ]

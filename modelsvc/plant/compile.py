@@ -18,6 +18,7 @@ from modelsvc.plant.constants import components_in_use
 from modelsvc.plant.document import Document, read_document
 from modelsvc.plant.draft import Draft
 from modelsvc.plant.hints import about_wrong_unit
+from modelsvc.plant.key_figures import check_key_figures
 from modelsvc.plant.log_means import with_log_means_named
 from modelsvc.plant.meters import Meter, meter_of
 from modelsvc.plant.model import Plant, Tag
@@ -68,6 +69,7 @@ class _Compiler(Draft):
         check_references(self)
         check_running(self)
         apply_baseline(self, tags)
+        check_key_figures(self)
         if not system.variables:
             self.findings.append(Finding(code="empty", message="The plant has no variables and no streams."))
         self.stop_if_faulty()
@@ -85,6 +87,7 @@ class _Compiler(Draft):
             residuals,
             tuple(system.curve_uses),
             self.meters,
+            system.offers,
         )
 
     def check_size(self) -> None:
@@ -100,7 +103,7 @@ class _Compiler(Draft):
             if count > most:
                 raise refusal("too-large", f"The plant has more than {most:,} {what}.", "Split it into sections.")
         named = ("components", "streams", "equipment", "variables", "equations", "tags", "status_tags", "scenarios")
-        for section in named:
+        for section in (*named, "key_figures"):
             for name in getattr(spec, section):
                 if len(name) > MAX_NAME or not name.isprintable():
                     with self.at(f"The name {name[:30]!r}", section, name):

@@ -47,6 +47,8 @@ class Draft:
         if section == "scenarios":
             scenario = self.spec.scenarios[str(name)]
             return "\n".join([scenario.maximize or scenario.minimize or "", *scenario.constraints.values()])
+        if section == "key_figures":
+            return self.spec.key_figures[str(name)].expression
         return self.spec.equations[str(name)] if section == "equations" else ""
 
     def stop_if_faulty(self) -> None:

@@ -60,6 +60,8 @@ class Plant:
     residuals: Value
     curve_uses: tuple[CurveUse, ...] = ()
     meters: Mapping[str, Meter] = field(default_factory=dict)  # by tag: those whose reading depends on the fluid
+    # Quantities that follow from the variables and that the model has no need of, each with its definition.
+    offers: Mapping[str, tuple[Variable, Callable[[], Value]]] = field(default_factory=dict)
     _derived: dict[Any, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:

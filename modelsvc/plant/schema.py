@@ -28,7 +28,8 @@ from modelsvc.thermo.methods import MethodName
 from modelsvc.thermo.streams import StreamSpec
 
 FORMAT = 1
-MAY_BE_BLANK = ("variables", "streams", "components", "limits", "status_tags")  # where a name alone is an entry
+# The sections in which a name alone is an entry.
+MAY_BE_BLANK = ("variables", "streams", "components", "limits", "status_tags", "key_figures")
 _STATE_SIGMA = 0.01  # stands in for the sigma of a tag on an integer variable, which no fit uses
 
 
@@ -185,6 +186,46 @@ class Scenario(Section):
         return self
 
 
+class Target(Range):
+    """The range in which a key figure should lie, or as one number the value to aim for."""
+
+    short_form = float
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            return given
+        try:
+            return dict.fromkeys(("min", "max"), float(given))
+        except (TypeError, ValueError):
+            raise ValueError(f'"{given}" is not a target such as 90, {{min: 90}} or {{min: 88, max: 92}}') from None
+
+    @model_validator(mode="after")
+    def _has_a_side(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("a target needs a min or a max")
+        return self
+
+
+class KeyFigureSpec(Section):
+    """A figure that the plant is judged by. It is worked out from each reconciliation, and has no say in it."""
+
+    short_form = str
+
+    expression: str = ""  # such as 100*product.F/feed.F; by default the variable of the figure's name, or profit
+    scenario: str = ""  # at whose prices the expression may use the word profit
+    unit: str = ""  # what the expression comes to, which converts nothing
+    description: str = ""
+    target: Target | None = None  # a value to aim for, or a range such as {min: 90}
+    difference: bool | None = None  # of two temperatures or pressures, which converts without an offset
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, given: Any) -> Any:
+        return {"expression": given} if isinstance(given, str) else given
+
+
 Method = Literal[
     "bayes",
     "least-squares",
@@ -252,6 +293,7 @@ class PlantSpec(Section):
     setpoints: list[str] = []  # the variables that the control system is told
     limits: dict[str, Range] = {}  # by variable; they bind optimization, never reconciliation
     scenarios: dict[str, Scenario] = {}  # by name: prices and what-if values
+    key_figures: dict[str, KeyFigureSpec] = {}  # by name: what the overview shows, such as a yield or the profit
     baseline: Baseline | None = None  # what a calibration learnt
 
     @model_validator(mode="before")

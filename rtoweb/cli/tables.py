@@ -233,9 +233,14 @@ def _in_full(plant: Plant, result: Reconciliation, title: str, everything: bool)
         for name, each in result.variables.items()
         if everything or name in metered or not (name in measured or name in states or plant.variables[name].internal)
     ]
+    key_figures = [
+        (name, figure(each.value, each.sigma), figure(each.sigma, digits=2), each.unit, each.reason or "")
+        for name, each in result.key_figures.items()
+    ]
     header = ("tag", "measured", "sigma", "reconciled", "sigma", "bias", "biased?", "unit", "")
     return page(
         _lines(answer, f"{evidence} Method {result.method}, solved by {result.solver}.", agreement_sentence(result)),
+        table(("key figure", "value", "sigma", "unit", ""), key_figures, range(1, 3)),
         table(header, tags, range(1, 7)),
         "\n".join(f"{balance.description}." for balance in result.balances.values() if not balance.passed),
         table(("variable", "value", "sigma", "unit", ""), variables, range(1, 3)),

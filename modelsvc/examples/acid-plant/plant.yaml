@@ -438,3 +438,9 @@ scenarios:
     description: New catalyst in bed IV raises its effectiveness to 0.055.
     prices: *prices
     set: {bed4.activity: 0.055}
+
+# Our own choice, as are the targets.
+key_figures:
+  profit: {scenario: most-profit}
+  sulfur_yield: {expression: 100*conversion, unit: '%', description: Sulfur that becomes acid, target: {min: 99.7}}
+  emission: {target: {max: 4}}

@@ -170,3 +170,13 @@ scenarios:
     description: The same prices, for a customer who takes at most 300 ppm of MAPD.
     prices: *prices
     limits: {product.x.MAPD: {max: 0.0003}}
+
+# Our own choice, as are the targets.
+key_figures:
+  profit: {scenario: most-profit}
+  MAPD_left: {expression: 1e6*product.x.MAPD, unit: ppm, description: MAPD in the product, target: {max: 1000}}
+  propylene_gain:
+    expression: 100*(product.mass_flow.propylene/feed.mass_flow.propylene - 1)
+    unit: '%'
+    description: Propylene gained
+    target: {min: 1}

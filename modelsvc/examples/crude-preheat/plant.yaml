@@ -373,3 +373,9 @@ scenarios:
     description: The same, once HX19 has lost a third of its coefficient.
     minimize: H1.duty
     set: {HX19.U: 180}
+
+# Our own choice, as are the targets.
+key_figures:
+  CRU4.T: {description: Heater inlet temperature, target: {min: 230}}
+  specific_energy: {expression: H1.duty/CRU1.F, unit: kWh/t, description: Heater duty for each tonne of crude, target: {max: 110}}
+  H1.duty: {description: Heater duty}

@@ -124,3 +124,11 @@ scenarios:
   winter:
     description: LPG is the dearer product, so it takes all the pentane that it may.
     prices: {<<: *prices, lpg.mass_flow: 660}
+
+# Our own choice, as are the targets.
+key_figures:
+  profit: {scenario: summer}
+  butane_recovery:
+    {expression: 100*lpg.F*lpg.x.butane/(feed.F*feed.x.butane), unit: '%', description: Butane recovered, target: {min: 88}}
+  specific_energy:
+    {expression: C1.reboiler_duty/feed.mass_flow, unit: kWh/t, description: Reboiler heat for each tonne, target: {max: 110}}

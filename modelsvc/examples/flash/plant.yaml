@@ -85,3 +85,9 @@ scenarios:
   most-profit:
     description: The liquid is worth twice the feed and the vapor half, so boil off only what the propane limit needs.
     prices: {S1.F: -100, S4.F: 50, S6.F: 200, HT.duty: -0.001}
+
+# Our own choice, as are the targets.
+key_figures:
+  profit: {scenario: most-profit}
+  liquid_yield: {expression: 100*S6.F/S1.F, unit: '%', description: Liquid yield, target: {min: 40}}
+  specific_heat: {expression: HT.duty/(1000*S1.F), unit: MJ/kmol, description: Heat for each kmol of feed}

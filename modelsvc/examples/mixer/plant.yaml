@@ -21,3 +21,8 @@ tags:
   F3: {variable: F3, sigma: 0.3, description: Outlet flow}
   T3: {variable: T3, sigma: 1.0, description: Outlet temperature}
 design: {F1: 10, T1: 300, F2: 20, T2: 350}
+
+# Our own choice, as are the targets.
+key_figures:
+  warm_share: {expression: 100*F2/F3, unit: '%', description: Warm share of the mix, target: {min: 60, max: 70}}
+  T3: {target: 333}

@@ -233,3 +233,11 @@ scenarios:
   min-hydrogen:
     description: Reformate is cheap, so run only for the hydrogen that the refinery needs.
     prices: {reformate_flow: 65, feed_flow: -60, gas_flow: 50, hydrogen_flow: 0, energy_use: -0.0107}
+
+# Our own choice, as are the targets.
+key_figures:
+  profit: {scenario: max-throughput}
+  reformate_yield: {expression: 100*reformate_flow/feed_flow, unit: '%', description: Reformate yield, target: {min: 94}}
+  RON: {target: {min: 103}}
+  specific_energy:
+    {expression: energy_use/feed_flow, unit: kWh/t, description: Energy for each tonne of feed, target: {max: 520}}

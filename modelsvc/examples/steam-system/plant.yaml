@@ -195,3 +195,11 @@ scenarios:
     description: Power at 20 $/MWh costs less than the fuel that any turbine takes to make it.
     prices: {fuel: -330, makeup.F: -1.5, bought: -0.02}
     constraints: *boilers
+
+# Our own choice, as are the targets.
+key_figures:
+  running_cost: {scenario: dear-power, expression: -profit, unit: $/h, description: "Cost of fuel, water and power"}
+  specific_fuel:
+    {expression: 1000*fuel/(steam1.F + steam2.F), unit: kg/t, description: Fuel for each tonne of steam, target: {max: 69}}
+  own_power: {expression: generated1 + generated2, unit: kW, description: Power generated}
+  letdown: {expression: HP_letdown.F + MP_letdown.F, unit: t/h, description: Steam let down, target: {max: 30}}

@@ -6,7 +6,7 @@ import pandas as pd
 from django.http import HttpResponse
 
 from modelsvc import Optimization, Reconciliation
-from modelsvc.estimation import BalanceResult, LeakResult, record_table
+from modelsvc.estimation import BalanceResult, KeyFigureResult, LeakResult, record_table
 from modelsvc.findings import Finding, listing, refusal
 from rtoweb.core.common.downloads import table_response
 from rtoweb.core.common.errors import conflict
@@ -53,10 +53,12 @@ def _sheets(estimate: Estimate, runs: Sequence[Run]) -> Sheets:
     optima = {run.scenario_name: run.optimization for run in runs if run.optimization}
     findings = [("", each) for each in result.findings]
     findings += [(name, each) for name, optimum in optima.items() for each in optimum.findings]
+    key_figures = record_table(result.key_figures, KeyFigureResult, "key_figure")
     return {
         "summary": _summary(estimate),
         "tags": result.tag_table(),
         "variables": variable_sheet(result),
+        **({"key_figures": key_figures} if len(key_figures) else {}),
         "balances": record_table(result.balances, BalanceResult, "balance"),
         "leaks": record_table(result.leaks, LeakResult, "balance"),
         **(_of_optima(optima) if optima else {}),

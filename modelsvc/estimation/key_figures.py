@@ -1,0 +1,165 @@
+"""Key figures at a reconciliation: their values, and their sigmas to first order.
+
+A figure with the gradient g has the variance g'Cg, where C is the covariance of the estimates. As for a variable, that
+includes the distance to the other explanations of the readings.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cache, partial
+
+import casadi as ca
+import numpy as np
+
+from modelsvc.algebra.expressions import Expression, Value, total_of
+from modelsvc.estimation.averaging import averaged_sigmas, effects_of
+from modelsvc.estimation.explanations import Doubt
+from modelsvc.estimation.mixture import Mixture
+from modelsvc.estimation.observations import Layout
+from modelsvc.estimation.results import KeyFigureResult, Reconciliation
+from modelsvc.estimation.revisit import doubts_in, earlier_of, linearise
+from modelsvc.estimation.simulate import DEADLINE, design_point
+from modelsvc.estimation.uncertainty import Uncertainty
+from modelsvc.plant.key_figures import PROFIT, Formula, key_figures_of
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.linearised import DAMPING, Linearised
+from modelsvc.solvers.starts import guess
+
+_CLEAR_OF_ZERO = 2.0  # sigmas. With a divisor any nearer to zero, a ratio has no bounded 95% interval (Fieller 1954)
+_ROUNDING = 1e-7  # of the terms that a quantity is made of
+_PROBES = np.array([-100, -1, -0.01, 0.01, 1, 100])  # moves of what is unobservable, in the variables' own sizes
+_UNMOVED = 1e-6  # the share of such a move's terms that is left when they cancel
+
+UNOBSERVABLE = "The readings do not determine it."
+ZERO_DIVISOR = "It divides by a quantity that cannot be told from zero."
+UNDEFINED = "Its expression is not defined at these values."
+
+
+class Formulas:
+    """Formulas compiled for one plant. Their rows are the formulas themselves, and then all their divisors."""
+
+    def __init__(self, plant: Plant, formulas: Mapping[str, Formula], units: Mapping[str, str]) -> None:
+        self.plant, self.units = plant, units
+        rows = [_symbol(plant, each, each.expression) for each in formulas.values()]
+        self.divisors: dict[str, slice] = {}
+        for name, formula in formulas.items():
+            first = len(rows)
+            rows += [_symbol(plant, formula, divisor) for divisor in _divisors(formula.expression)]
+            self.divisors[name] = slice(first, len(rows))
+        stacked = ca.vertcat(ca.SX(0, 1), *rows)
+        self._function = ca.Function("key_figures", [plant.unknowns], [stacked, ca.jacobian(stacked, plant.unknowns)])
+
+    def at_fit(
+        self, point: Vector, sigmas: Vector, fit: Uncertainty, doubts: Sequence[Doubt]
+    ) -> dict[str, KeyFigureResult]:
+        """`sigmas` are the variables' as reported. In `point`, NaN is a value that no figure can rest on."""
+        linear = fit.linear
+        with np.errstate(all="ignore"):
+            values, slopes = self._evaluate(point)
+            is_open = self._uses(np.isnan(point)) | self._moves_unseen(point, fit)
+            is_smooth = np.isfinite(slopes).all(axis=1)
+            slopes[~is_smooth] = 0.0
+            rounding = _ROUNDING * np.abs(slopes) @ linear.scale
+            spreads = _sigmas(slopes * _widening(sigmas, fit, doubts), linear, doubts)
+            spreads = np.where(is_smooth, spreads, np.nan)
+            may_be_zero = np.abs(values) <= np.fmax(_CLEAR_OF_ZERO * spreads, rounding)
+        results = {}
+        for row, (name, divisors) in enumerate(self.divisors.items()):
+            if is_open[row]:
+                found = {"reason": UNOBSERVABLE}
+            elif may_be_zero[divisors].any():
+                found = {"reason": ZERO_DIVISOR}
+            elif not np.isfinite(values[row]):
+                found = {"reason": UNDEFINED}
+            else:
+                found = {"value": values[row], "sigma": spreads[row] if np.isfinite(spreads[row]) else None}
+            results[name] = KeyFigureResult(unit=self.units.get(name, ""), **found)
+        return results
+
+    def at(self, result: Reconciliation) -> dict[str, KeyFigureResult]:
+        """For a solved result of this plant that was made without them, from its fit linearised again."""
+        plant, reported = self.plant, earlier_of(self.plant, result)
+        point = reported.values
+        if np.isnan(point).any():
+            design = design_point(plant, Deadline(DEADLINE))
+            point = np.where(np.isnan(point), guess(plant, {}) if design is None else design, point)
+        linear = linearise(plant, result, point)
+        fit = Uncertainty(plant.derived(Layout), linear)
+        return self.at_fit(reported.values, reported.sigmas, fit, doubts_in(plant, result, linear))
+
+    def _evaluate(self, point: Vector) -> tuple[Vector, np.ndarray]:
+        values, slopes = self._function(point)
+        return values.full().ravel(), slopes.full()
+
+    def _uses(self, variables: np.ndarray) -> np.ndarray:
+        """The rows in which any of these variables stands."""
+        rows, columns = (np.array(each, dtype=int) for each in self._function.sparsity_out(1).get_triplet())
+        return np.isin(np.arange(self._function.size1_out(0)), rows[variables[columns]])
+
+    def _moves_unseen(self, point: Vector, fit: Uncertainty) -> np.ndarray:
+        """The rows that change along a direction which no reading holds. The sum of two unmetered flows may not."""
+        suspect = self._uses(fit.unobservable)
+        if not suspect.any():
+            return suspect
+        values, slopes = self._evaluate(point)
+        moved = np.zeros(len(values), dtype=bool)
+        for direction in _unseen_directions(fit):
+            for move in np.outer(_PROBES, direction):
+                change = np.abs(self._evaluate(point + move)[0] - values)
+                moved |= ~(change <= _UNMOVED * np.abs(slopes) @ np.abs(move))
+        return suspect & moved
+
+
+def own_formulas(plant: Plant) -> Formulas:
+    """The key figures of the plant file."""
+    figures = plant.derived(key_figures_of)
+    units = {name: each.variable.unit for name, each in figures.items()}
+    return Formulas(plant, {name: each.formula for name, each in figures.items()}, units)
+
+
+def _symbol(plant: Plant, formula: Formula, expression: Expression) -> Value:
+    @cache
+    def lookup(name: str, priced: bool) -> Value:
+        if priced and name == PROFIT:
+            return total_of([price * lookup(each, priced=False) for each, price in formula.prices.items()])
+        return plant.symbols[name] if name in plant.symbols else plant.offers[name][1]()
+
+    return ca.SX(expression.evaluate(partial(lookup, priced=bool(formula.prices))))
+
+
+def _divisors(expression: Expression) -> list[Expression]:
+    """What is divided by, raised to a negative power or taken the logarithm of: each is a pole at zero."""
+    powers = [each for each in expression.calls("power") if each.operands[1].operation == "negative"]
+    poles = [*expression.calls("divisor"), *expression.calls("log"), *expression.calls("log10"), *powers]
+    return list(dict.fromkeys(each.operands[0] for each in poles if any(each.operands[0].names())))
+
+
+def _widening(reported: Vector, fit: Uncertainty, doubts: Sequence[Doubt]) -> Vector:
+    """Each variable's reported sigma over its first-order one. A fault too distant for first order makes them differ.
+
+    Figures take the reported sigmas with the first-order correlations, so a figure of one variable has its sigma.
+    """
+    first_order = averaged_sigmas(fit.sigma, fit.linear, doubts)
+    is_comparable = np.isfinite(reported) & (first_order > _ROUNDING * fit.linear.scale)
+    return np.where(is_comparable, reported / first_order, 1.0)
+
+
+def _sigmas(slopes: np.ndarray, linear: Linearised, doubts: Sequence[Doubt]) -> Vector:
+    """Of each row of `slopes` times the estimates, over all explanations."""
+    structure, slopes = linear.structure, slopes * ~linear.held
+    right = np.zeros((structure.size, len(slopes)))
+    right[structure.variables] = (slopes * linear.scale).T
+    by_reading = linear.factors.solve(right)[structure.targets]  # how far each reading's error moves each row
+    own = np.sqrt(np.maximum((by_reading * linear.correlate(by_reading)).sum(axis=0), 0.0))
+    outcomes = [effects_of(linear, doubt).on(slopes) for doubt in doubts]
+    return np.array([Mixture.over(sigma, outcomes, row).sigma for row, sigma in enumerate(own)])
+
+
+def _unseen_directions(fit: Uncertainty) -> np.ndarray:
+    """Two random moves of the variables, a row each, that keep the equations and change no reading."""
+    linear, variables = fit.linear, fit.linear.structure.variables
+    right = np.zeros((linear.structure.size, 2))
+    right[variables] = np.random.default_rng(0).standard_normal((len(linear.point), 2)) * fit.unobservable[:, None]
+    for _ in range(4):  # each solve shrinks whatever the readings hold, and leaves the rest
+        right[variables] = -DAMPING * linear.factors.solve(right)[variables]
+    return right[variables].T * linear.scale * fit.unobservable
