@@ -1,17 +1,19 @@
 """The scenario as the operator's switches and limits narrow it, and the gate that says how."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from modelsvc import Plant as PlantModel
 from modelsvc import Scenario as ScenarioSpec
+from modelsvc.economics import with_fixed_setpoints
 from modelsvc.findings import listing
-from modelsvc.plant import Range
+from modelsvc.plant import Range, Tag
 from rtoweb.control.cycle.checks import Check, passed, stopped
 from rtoweb.control.cycle.limits import usual_move
 from rtoweb.control.cycle.models import Policy
 from rtoweb.control.cycle.operator_tags import Allowance, allowances
+from rtoweb.control.setpoints.as_read import known_biases
 from rtoweb.control.setpoints.gates import fixed_in
 from rtoweb.core.common.numbers import quantity
 from rtoweb.solving.runs.models import Estimate, Run
@@ -34,6 +36,7 @@ def restrict(policy: Policy, spec: ScenarioSpec, now: Estimate, applied: Mapping
     given = allowances(policy, policy.plant, now.measurement_set.simulated)
     if not given:
         return Restricted(spec, dict(applied))
+    biases = list(known_biases(now))
     limits, fixed, sentences = dict(spec.limits), {}, []
     for name, allowance in given.items():
         value = now.result.variables[name].value
@@ -41,13 +44,14 @@ def restrict(policy: Policy, spec: ScenarioSpec, now: Estimate, applied: Mapping
             check = stopped("operator", f"The readings do not determine {name}.", "Supply the missing readings.")
             return Restricted(spec, dict(applied), check=check)
         own = spec.limits.get(name) or model.spec.limits.get(name) or Range()
+        allowance = _also_as_read(allowance, now, name, biases)
         low = max(allowance.low, -math.inf if own.min is None else own.min)
         high = min(allowance.high, math.inf if own.max is None else own.max)
         why_not = allowance.why_not or _out_of_reach(policy, model, name, allowance, applied.get(name, value))
         if not why_not and low > high:
             why_not = "has no value within both the operator's limits and the scenario's"
         if why_not:
-            fixed[name], limits[name] = value, Range(min=value, max=value)
+            fixed[name] = value
             sentences.append(f"{name} {why_not}, so it stays at {quantity(value, model.variables[name].unit)}.")
             continue
         narrowed = Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
@@ -59,7 +63,7 @@ def restrict(policy: Policy, spec: ScenarioSpec, now: Estimate, applied: Mapping
     else:
         check = stopped("operator", " ".join(["No setpoint may be moved.", *sentences]))
     return Restricted(
-        spec=spec.model_copy(update={"limits": limits}),
+        spec=with_fixed_setpoints(spec.model_copy(update={"limits": limits}), fixed),
         applied={name: value for name, value in applied.items() if name not in fixed},
         fixed=fixed,
         check=check,
@@ -82,6 +86,16 @@ def operator_objection(policy: Policy, run: Run) -> str:
         if not allowance.low - slack <= target <= allowance.high + slack:
             outside.append(name)
     return f"The move leaves {listing(outside)} outside the operator's limits." if outside else ""
+
+
+def _also_as_read(allowance: Allowance, now: Estimate, name: str, biases: Sequence[tuple[Tag, float]]) -> Allowance:
+    """Narrowed so that a target is within the limits both as a true value and as its instruments would read it."""
+    variables, shifts = now.result.variables, [0.0]
+    for tag, bias in biases:
+        true, shown = variables[name], variables[tag.variable]
+        if tag.measures == name and shown.unit == true.unit and shown.value is not None and true.value is not None:
+            shifts.append(shown.value - true.value + bias * tag.to_variable.factor)
+    return replace(allowance, low=allowance.low - min(shifts), high=allowance.high - max(shifts))
 
 
 def _out_of_reach(policy: Policy, model: PlantModel, name: str, allowance: Allowance, origin: float) -> str:

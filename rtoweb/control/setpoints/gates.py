@@ -40,7 +40,7 @@ def whole_of(run: Run) -> Run:
 def scenario_behind(run: Run) -> tuple[str, dict]:
     """The name and values of the run's scenario, before the operator or the move limits narrowed it."""
     whole = whole_of(run)
-    source = getattr(whole, "restriction", whole)
+    source = whole.restriction if hasattr(whole, "restriction") else whole
     return source.scenario_name, source.scenario_values
 
 
@@ -64,7 +64,8 @@ def biased_setpoints(model: PlantModel, at: Reconciliation) -> list[Finding]:
             severity="warning",
             subject=name,
             message=f"{name} is flagged as faulty, and it reads the setpoint {model.tags[name].measures}.",
-            next_step="Setpoints are true values, so a controller that relies on it will miss by its bias.",
+            next_step="Setpoints are true values, so a controller that relies on it will miss by its bias. "
+            "Give it the value as read instead.",
         )
         for name in at.flagged
         if model.tags[name].measures in model.spec.setpoints

@@ -41,6 +41,7 @@ class Publication(Immutable):
     run = models.ForeignKey(Run, models.RESTRICT, related_name="publications")
     setpoints = models.JSONField()  # {name: {"value", "unit"}}
     fixed = models.JSONField(default=dict)  # as `setpoints`: those that are taken to stay where they are
+    as_read = models.JSONField(default=dict)  # {name: {tag: {"value", "unit", "bias", "slope"}}}
     measured_at = models.DateTimeField(null=True)
     simulated = models.BooleanField()
     warnings = models.JSONField(default=list)

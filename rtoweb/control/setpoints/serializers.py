@@ -22,6 +22,11 @@ class PublishedValueSerializer(serializers.Serializer):
     unit = serializers.CharField(allow_blank=True)
 
 
+class ReadValueSerializer(PublishedValueSerializer):
+    bias = serializers.FloatField(help_text="The part of the value that is the instrument's known error")
+    slope = serializers.FloatField(help_text="How far the reading moves for each unit of the setpoint")
+
+
 class SetpointsSerializer(serializers.Serializer):
     status = serializers.ChoiceField([*Publication.STATUSES, "none"])
     publication = serializers.IntegerField(source="pk", allow_null=True, help_text="The id to acknowledge")
@@ -34,10 +39,15 @@ class SetpointsSerializer(serializers.Serializer):
     fixed = serializers.DictField(
         child=PublishedValueSerializer(), required=False, help_text="Not to be written: these are taken to stay here"
     )
+    as_read = serializers.DictField(
+        child=serializers.DictField(child=ReadValueSerializer()),
+        required=False,
+        help_text="By setpoint and then by tag: what each instrument whose bias is known would read, in its own unit",
+    )
     warnings = serializers.ListField(child=record_field(Finding), help_text="The run's, as they were published")
 
 
-_ONLY_IF_CURRENT = ("fixed",)
+_ONLY_IF_CURRENT = ("fixed", "as_read")
 _SETPOINTS = SetpointsSerializer()  # building its fields costs more than the rest of a pull
 
 

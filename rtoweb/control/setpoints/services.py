@@ -5,6 +5,7 @@ from django.db import transaction
 from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 from django.utils import timezone
 
+from rtoweb.control.setpoints.as_read import as_read
 from rtoweb.control.setpoints.gates import SERIOUS, fixed_in, objections, warnings_of
 from rtoweb.control.setpoints.models import Acknowledgement, Publication
 from rtoweb.core.accounts.models import User
@@ -63,6 +64,7 @@ def publish(
             run=run,
             setpoints=values,
             fixed=fixed,
+            as_read={name: tags for name, tags in as_read(run).items() if name in values},
             measured_at=run.measurement_set.time,
             simulated=run.measurement_set.simulated,
             warnings=[each.model_dump(mode="json") for each in warnings],

@@ -26,7 +26,10 @@ def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
         model = newest.run.revision.model
         applied = newest.acknowledgement.applied if newest.acknowledgement else {}
         names = [name for name in model.spec.setpoints if name in newest.setpoints]
-        values = [(model.variables[name], newest.setpoints[name], applied.get(name)) for name in names]
+        values = [
+            (model.variables[name], newest.setpoints[name], applied.get(name), newest.as_read.get(name, {}))
+            for name in names
+        ]
     context = {
         "plant": plant,
         "newest": newest,

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from modelsvc import InputError, parse_plant
 from rtoweb.core.plants.services import create_plant
+from rtoweb.inputs.maintenance.services import adjust
 from rtoweb.inputs.measurements.services import push_readings
 from rtoweb.inputs.measurements.spans import readings_span
 from tests.rtoweb.control.test_cycle import API, MINUTE, PAGE, Loop, held_by
@@ -83,6 +84,15 @@ def test_the_operators_limits_narrow_the_scenarios_and_never_widen_them(loop, ap
 
     loop.say(OPEN)  # the same readings, and another answer
     assert (loop.cycle()["status"], loop.targets) == ("published", pytest.approx({"a": 104, "b": 101}, abs=1e-3))
+
+
+def test_the_operators_limit_also_holds_as_the_controllers_instrument_reads_it(loop, engineer):
+    meter = loop.plant.tags.get(name="FI-A")
+    adjust(engineer, meter, "correction", start=loop.now - 600 * MINUTE, offset=-1.5)
+    loop.say(OPEN | {"A.HI": 102_000})
+    loop.cycle()
+    assert loop.targets["a"] == pytest.approx(100.5)
+    assert loop.pull()["as_read"]["a"]["FI-A"]["value"] == pytest.approx(102)
 
 
 def test_the_others_are_optimized_around_a_setpoint_that_is_switched_off(loop, api, client, engineer):
