@@ -17,7 +17,7 @@ from modelsvc.estimation.simulate import GEKKO_STARTS, no_solution, not_confirme
 from modelsvc.findings import Finding, amount
 from modelsvc.plant.model import Vector
 from modelsvc.solvers import gekko
-from modelsvc.solvers.choice import HELPED, Agreement, best_of_gekko, polish
+from modelsvc.solvers.choice import HELPED, Agreement, about_solvers, best_of_gekko, polish
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.problem import Problem, Solution
 from modelsvc.solvers.steady_state import worst_equations
@@ -55,13 +55,9 @@ def best_operation(
         stuck = Finding(code="no-optimum", message="The search found no optimum.", next_step="Limit every setpoint.")
         cause = no_solution("this scenario") if missed else stuck
         result = unsolved(case, "failed", solver or found.solver, current, cause, *missed)
-    return result.model_copy(
-        update={
-            "agreement": None if solver == "ipopt" or is_unbounded else _agreement(search, own),
-            "multistart": search.summary(),
-            "findings": (*result.findings, *_cautions(search)),
-        }
-    )
+    agreement = None if solver == "ipopt" or is_unbounded else _agreement(search, own)
+    findings = (*result.findings, *_cautions(search), *(about_solvers(agreement) if result.status == "solved" else ()))
+    return result.model_copy(update={"agreement": agreement, "multistart": search.summary(), "findings": findings})
 
 
 def _gekko_alone(search: Search, deadline: Deadline) -> Solution | None:

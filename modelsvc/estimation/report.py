@@ -25,6 +25,7 @@ from modelsvc.estimation.switches import about_switches, only_whole
 from modelsvc.findings import Finding
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.schema import Settings
+from modelsvc.solvers.choice import about_solvers
 
 _MOST_SHARES, _LEAST_SHARE = 5, 0.02
 
@@ -54,7 +55,11 @@ def report(
         leaks=_leaks(plant, estimate, values, spreads, confounded),
         other_explanations=_other_explanations(estimate),
         vdi_2048=_acceptance(estimate),
-        findings=(*about_switches(plant, readings), *cautions(plant, estimate, readings, settings.method)),
+        findings=(
+            *about_switches(plant, readings),
+            *cautions(plant, estimate, readings, settings.method),
+            *about_solvers(estimate.agreement),
+        ),
     )
 
 

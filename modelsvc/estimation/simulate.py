@@ -12,7 +12,7 @@ from modelsvc.findings import Finding, amount, listing, refusal, require_names
 from modelsvc.plant.constants import about_constants
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers import gekko
-from modelsvc.solvers.choice import NEWTON, SOLVERS, Agreement, best_of_gekko, polish, require_known
+from modelsvc.solvers.choice import NEWTON, SOLVERS, Agreement, about_solvers, best_of_gekko, polish, require_known
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.problem import Problem, Solution
 from modelsvc.solvers.starts import guess, other_guesses, typical_sizes
@@ -84,12 +84,13 @@ def simulate(
     findings += [finding for finding in about_constants(plant) if finding.severity == "warning"]
     if searched and own and not agreed:
         findings = [_other_steady_state(plant, searched, own.point), *findings]
+    agreement = None if solver in _WITHOUT_GEKKO else Agreement(agreed=agreed)
     return Simulation(
         status="solved",
         solver=solution.solver,
-        agreement=None if solver in _WITHOUT_GEKKO else Agreement(agreed=agreed),
+        agreement=agreement,
         variables=values_at(plant, solution.point),
-        findings=tuple(findings),
+        findings=(*findings, *about_solvers(agreement)),
     )
 
 
@@ -203,5 +204,7 @@ def out_of_time(error: OutOfTime) -> Finding:
 
 def not_confirmed(solution: Solution) -> Finding:
     other = "ipopt" if solution.solver.startswith("gekko") else "gekko"
+    if other == "ipopt" and (fault := gekko.start_fault()):
+        return fault
     message = f"The search found a solution, but {solution.solver} could not confirm it."
     return Finding(code="not-confirmed", message=message, next_step=f"Try the solver {other}.")

@@ -3,5 +3,6 @@
 from modelsvc.solvers.choice import SOLVERS, require_known
 from modelsvc.solvers.deadline import OutOfTime
 from modelsvc.solvers.derivatives import equations_of
+from modelsvc.solvers.gekko import CANNOT_START
 
-__all__ = ["SOLVERS", "OutOfTime", "equations_of", "require_known"]
+__all__ = ["CANNOT_START", "SOLVERS", "OutOfTime", "equations_of", "require_known"]

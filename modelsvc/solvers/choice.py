@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Literal, get_args
 
-from modelsvc.findings import Record, refusal
+from modelsvc.findings import Finding, Record, refusal
 from modelsvc.plant.model import Vector
 from modelsvc.solvers import gekko, ipopt
 from modelsvc.solvers.deadline import Deadline, OutOfTime
@@ -31,6 +31,13 @@ class Agreement(Record):
     agreed: bool | None
     gekko: float | None = None
     ipopt: float | None = None
+
+
+def about_solvers(agreement: Agreement | None) -> tuple[Finding, ...]:
+    """A warning for an answer that has no second opinion because GEKKO cannot start."""
+    is_silent = agreement is not None and agreement.agreed is None and agreement.gekko is None
+    fault = gekko.start_fault() if is_silent else None
+    return (fault.model_copy(update={"severity": "warning"}),) if fault else ()
 
 
 def require_known(solver: str | None, known: tuple[str, ...] = SOLVERS) -> None:

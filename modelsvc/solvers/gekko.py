@@ -3,13 +3,20 @@
 import contextlib
 import io
 import math
+import stat
+import sys
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from modelsvc.findings import Finding
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.problem import Problem, Solution
 from modelsvc.solvers.transcribe import Tape, Term, text
 
+CANNOT_START = "solver-cannot-start"
+_TRIAL_SECONDS = 30
 _ALGORITHMS = {"APOPT": 1, "BPOPT": 2}
 # By default APOPT stops within 1% of the optimum, which is more than most gains, and takes 0.01 for a whole number.
 _BRANCHING = [
@@ -33,6 +40,50 @@ def solve(problem: Problem, deadline: Deadline, worst: float = math.inf) -> Solu
 def solve_mixed_integer(problem: Problem, integers: np.ndarray, deadline: Deadline) -> np.ndarray | None:
     """APOPT's optimum with the variables in these columns whole. Their scale must be 1. The point is not verified."""
     return _run(problem, "APOPT", deadline, frozenset(integers.tolist()))
+
+
+def start_fault() -> Finding | None:
+    """Why GEKKO's solver program does not run on this machine, or None if it solves a trivial problem."""
+    from gekko import GEKKO
+
+    model, printed = GEKKO(remote=False), io.StringIO()
+    try:
+        model.Equation(model.Var(0) == 1)
+        model.options.SOLVER, model.options.MAX_TIME = _ALGORITHMS["APOPT"], _TRIAL_SECONDS
+        _start_program(model, printed)
+    except Exception as error:
+        # A program that ends at once leaves no results, and says why on its standard error, if at all.
+        said = printed.getvalue().partition("Error: 'results.json'")[0].removeprefix("Error:").strip()
+        cause = said or ("it ends without a word" if "options.json" in str(error) else str(error))
+        message = f"GEKKO's solver program cannot start on this machine: {' '.join(cause.split()).rstrip('.')}."
+        return Finding(code=CANNOT_START, message=message, next_step=_remedy(error, cause))
+    finally:
+        model.cleanup()
+    return None
+
+
+def _remedy(error: Exception, cause: str) -> str:
+    if "libgfortran" in cause:
+        return "Install the system's package libgfortran5."
+    if isinstance(error, PermissionError):
+        return f"Run `chmod +x {error.filename}` as its owner, on a file system that lets programs run."
+    if sys.platform == "darwin":
+        return "On Apple silicon it needs Rosetta: run `softwareupdate --install-rosetta`."
+    return "Install the package gekko again, and try it with `rtoweb doctor`."
+
+
+def _start_program(model: Any, printed: io.StringIO) -> None:
+    model.options.WSL_EXE = 0  # or a kernel that is named WSL, as in Docker on Windows, gets the Windows program
+    with contextlib.redirect_stdout(printed):
+        try:
+            model.solve(disp=False)
+        except PermissionError as error:  # the programs for ARM are shipped without the run bit
+            program = Path(error.filename or "")
+            if not program.name.startswith("apm"):
+                raise
+            with contextlib.suppress(OSError):
+                program.chmod(program.stat().st_mode | stat.S_IXUSR | stat.S_IXGRP | stat.S_IXOTH)
+            model.solve(disp=False)
 
 
 def _run(
@@ -74,9 +125,8 @@ def _run(
             model.solver_options = _BRANCHING
         options.MAX_TIME = max(deadline.remaining, 0.01)
         try:
-            with contextlib.redirect_stdout(io.StringIO()):
-                model.solve(disp=False)
-        except Exception:  # GEKKO raises the base class for no solution, and OSError if its program cannot run
+            _start_program(model, io.StringIO())
+        except Exception:  # GEKKO raises the base class for no solution. `start_fault` tells if it could not even try
             return None
         point[free] = np.array([unknown.value[0] for unknown in unknowns], dtype=float) * scale[free]
         return point

@@ -2,6 +2,7 @@
 
 from modelsvc import Optimization, Reconciliation, Simulation
 from modelsvc.findings import listing
+from modelsvc.solvers import CANNOT_START
 from rtoweb.core.common.numbers import figure, quantity
 
 _DIGITS = 6  # enough to show a difference that counts as one
@@ -15,6 +16,8 @@ def agreement_sentence(result: Simulation | Reconciliation | Optimization) -> st
         return ""
     if agreement.agreed:
         return "GEKKO and IPOPT agree, each solving from the same start."
+    if any(each.code == CANNOT_START for each in result.findings):
+        return "GEKKO could not start, so there is no second opinion."
     if agreement.agreed is None:
         alone = result.solver.startswith("gekko") and "IPOPT" not in result.solver
         return f"{'IPOPT' if alone else 'GEKKO'} found no answer by itself, so there is no second opinion."
