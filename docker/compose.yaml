@@ -6,8 +6,8 @@ x-environment: &environment
   DATABASE_URL: postgres://rtoweb:${POSTGRES_PASSWORD:?}@postgres:5432/rtoweb
   REDIS_URL: redis://:${REDIS_PASSWORD:?}@redis:6379/0
   RTOWEB_URL: ${RTOWEB_URL:-http://localhost:8000}
-  RTOWEB_LOG_FORMAT: json
-  RTOWEB_LOG_LEVEL: info
+  RTOWEB_LOG_FORMAT: ${RTOWEB_LOG_FORMAT:-json}
+  RTOWEB_LOG_LEVEL: ${RTOWEB_LOG_LEVEL:-info}
 
 x-rtoweb: &rtoweb
   build: {context: .., dockerfile: docker/Dockerfile}

@@ -8,10 +8,12 @@ from pathlib import Path
 
 from celery import Celery, signals
 from kombu import Queue
+from kombu.transport import TRANSPORT_ALIASES
 
 PROMPT, BULK = "prompt", "bulk"  # what someone waits for, and what may take long
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rtoweb.settings")
+TRANSPORT_ALIASES["folder"] = "rtoweb.core.jobs.folder_broker:Transport"
 
 app = Celery("rtoweb")
 app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -3,6 +3,7 @@
 import os
 import secrets
 from pathlib import Path
+from urllib.parse import urljoin
 
 from filelock import FileLock
 from platformdirs import user_data_path
@@ -33,6 +34,11 @@ def remember_address(url: str) -> None:
 def address() -> str:
     """Where users reach the server: RTOWEB_URL, else where it last listened."""
     path = data_dir() / "address"
-    return os.environ.get("RTOWEB_URL", "").rstrip("/") or (
+    return os.environ.get("RTOWEB_URL", "").strip().rstrip("/") or (
         path.read_text() if path.exists() else "http://127.0.0.1:8000"
     )
+
+
+def link(path: str) -> str:
+    """The whole address of a path from `reverse`, for use outside the browser."""
+    return urljoin(address(), path)

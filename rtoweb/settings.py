@@ -3,7 +3,7 @@
 import os
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from rtoweb import __version__, datadir
 from rtoweb.core.common import environment
@@ -13,22 +13,21 @@ FRONTEND = Path(str(files("frontend")))
 
 SECRET_KEY = os.environ.get("RTOWEB_SECRET_KEY") or datadir.secret_key()
 DEBUG = os.environ.get("RTOWEB_DEBUG") == "1"
-ALLOWED_HOSTS = [
-    "localhost",
-    "127.0.0.1",
-    "[::1]",
-    *os.environ.get("RTOWEB_ALLOWED_HOSTS", "").replace(",", " ").split(),
-]
-if (_public := urlsplit(os.environ.get("RTOWEB_URL", ""))).hostname:
-    ALLOWED_HOSTS.append(_public.hostname)
+LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
+ALLOWED_HOSTS = [*LOOPBACK, *os.environ.get("RTOWEB_ALLOWED_HOSTS", "").replace(",", " ").split()]
+_public = environment.public_url()
+PUBLIC_HOST, URL_PATH = _public.netloc, _public.path  # every address begins with the path, such as "/rto", if any
+if _public.hostname:
+    ALLOWED_HOSTS.append(f"[{_public.hostname}]" if ":" in _public.hostname else _public.hostname)
     CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
 if _public.scheme == "https":  # production, behind a proxy that says how each request reached it
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_SSL_HOST = _public.netloc
-    SECURE_REDIRECT_EXEMPT = [r"^(healthz|metrics)$"]
+    SECURE_REDIRECT_EXEMPT = [r"(^|/)(healthz|metrics)$"]
     SECURE_HSTS_SECONDS = 30 * 86_400
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = not URL_PATH  # or the host name is not ours alone
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]  # which ask for those two
 
 MAX_UPLOAD_BYTES = 250 * 2**20
 MAX_SETS_PER_IMPORT = 50_000
@@ -89,6 +88,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "rtoweb.core.common.middleware.content_security_policy",
+    "rtoweb.core.common.middleware.keep_request",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -96,7 +96,6 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "rtoweb.core.common.middleware.keep_request",
     "rtoweb.core.audit.middleware.audit",
     "rtoweb.core.common.middleware.RefusalMiddleware",
 ]
@@ -124,7 +123,7 @@ TEMPLATES = [
 ]
 
 # Files are served from the installed packages, so there is no collectstatic step.
-STATIC_URL = "/static/"
+STATIC_URL = f"{URL_PATH}/static/"
 STATICFILES_DIRS = [FRONTEND / "static", ("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True
 
@@ -143,10 +142,11 @@ LOGIN_REDIRECT_URL = "home"
 # Cookies are shared between the ports of a host, so Django's usual names would clash with other sites on it.
 SESSION_COOKIE_NAME = "rtoweb_session"
 CSRF_COOKIE_NAME = "rtoweb_csrf"
+SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = f"{URL_PATH}/"
 
 # `rtoweb serve` points REDIS_URL at its own Valkey. With neither, messages pass through a folder.
-CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://localhost"  # Kombu warns if it has no host
-if CELERY_BROKER_URL.startswith("filesystem:"):
+CELERY_BROKER_URL = environment.broker("REDIS_URL") or "folder://localhost"  # Kombu warns if it has no host
+if CELERY_BROKER_URL.startswith("folder:"):
     (_queue := DATA_DIR / "queue").mkdir(exist_ok=True)
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(_queue),
@@ -155,11 +155,12 @@ if CELERY_BROKER_URL.startswith("filesystem:"):
         "polling_interval": 0.05,
     }
 else:
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "max_retries": 1}
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 3, "max_retries": 0}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True  # with the next line: a busy process holds no job that an idle one could take
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 120  # a process that is spawned, as on macOS, first imports everything again
 CELERY_BEAT_SCHEDULE = {  # each task states its name, so that queued messages outlive a move of its module
     task: {"task": f"rtoweb.{task}", "schedule": seconds, "options": {"expires": seconds}}
     for task, seconds in {
@@ -204,7 +205,7 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "RTOweb",
     "DESCRIPTION": "Send readings, run reconciliations and optimizations, and pull published setpoints.",
     "VERSION": __version__,
-    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SCHEMA_PATH_PREFIX": f"{URL_PATH}/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "OAS_VERSION": "3.1.0",

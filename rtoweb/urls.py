@@ -20,4 +20,6 @@ api = [
 ]
 
 handler500 = "rtoweb.site.operations.views.server_error"
-urlpatterns = [*(page for module in modules for page in getattr(module, "pages", ())), path("api/v1/", include(api))]
+site = [*(page for module in modules for page in getattr(module, "pages", ())), path("api/v1/", include(api))]
+# The path of RTOWEB_URL is part of each route, so that `reverse` gives it in workers and commands too.
+urlpatterns = [path(f"{settings.URL_PATH[1:]}/", include(site))] if settings.URL_PATH else site

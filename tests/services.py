@@ -1,4 +1,4 @@
-"""A PostgreSQL and a Redis of the tests' own, on free ports. None that happens to be running is ever used."""
+"""Servers of the tests' own, on free ports. None that happens to be running is ever used."""
 
 import os
 import secrets
@@ -8,8 +8,10 @@ import socket
 import subprocess
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 import psycopg
 import pytest
 
@@ -42,6 +44,20 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@contextmanager
+def silenced(pid):
+    """The process and its children keep their connections, and answer nothing."""
+    (parent := psutil.Process(pid)).suspend()
+    family = parent.children(recursive=True)
+    try:
+        for each in family:
+            each.suspend()
+        yield
+    finally:
+        for each in (*family, parent):
+            each.resume()
+
+
 def new_database(server_url):
     name = f"site_{secrets.token_hex(4)}"
     with psycopg.connect(server_url, autocommit=True) as server:
@@ -70,6 +86,10 @@ class Service:
         self.process.send_signal(how)
         self.process.wait(PATIENCE_SECONDS)
 
+    def answers(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
 
 class Redis(Service):
     def __init__(self):
@@ -77,10 +97,6 @@ class Redis(Service):
         self.url = f"redis://:{self.password}@127.0.0.1:{self.port}/0"
         self.command = [program("redis-server"), "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
         self.command += ["--requirepass", self.password]
-
-    def answers(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
 
 class Postgres(Service):
@@ -110,3 +126,19 @@ class Postgres(Service):
         except psycopg.OperationalError:
             return False
         return True
+
+
+class PgBouncer(Service):
+    """In transaction mode, and going round its connections to the server, so that nothing can rely on one."""
+
+    stop_signal = signal.SIGKILL
+
+    def __init__(self, postgres):
+        port = free_port()
+        self.url, self.options = postgres.url.replace(f":{postgres.port}/", f":{port}/"), postgres.options
+        (postgres.folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port} user=rtoweb password={postgres.password}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n"
+            "pool_mode = transaction\nserver_round_robin = 1\n"
+        )
+        self.port, self.command = port, [program("pgbouncer", folders=["/usr/sbin"]), "pgbouncer.ini"]

@@ -1,6 +1,7 @@
 """The `rtoweb` command. Only the commands that need Django load it."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 
@@ -10,6 +11,8 @@ from rtoweb.cli import site, solve
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the locale cannot spell is no reason to fail
+        sys.stdout.reconfigure(errors="replace")
     if arguments[:1] == ["manage"]:  # argparse would claim Django's options, --help among them
         return site.manage(arguments[1:])
     parser = argparse.ArgumentParser(prog="rtoweb", description="Plant monitoring and what-if studies.")

@@ -84,5 +84,9 @@ def manage(arguments: list[str]) -> int:
     from django.core.management import execute_from_command_line
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rtoweb.settings")
-    execute_from_command_line(["rtoweb manage", *arguments])
+    try:
+        execute_from_command_line(["rtoweb manage", *arguments])
+    except InputError as error:  # a wrong setting
+        print(error, file=sys.stderr)
+        return 2
     return 0

@@ -96,8 +96,6 @@ def _run(answer: Callable[[argparse.Namespace], _Answer], args: argparse.Namespa
         result = answer(args)
         for finding in result.findings:
             print(finding, file=sys.stderr)
-        if hasattr(sys.stdout, "reconfigure"):
-            sys.stdout.reconfigure(errors="replace")
         print(json.dumps(result.json(), allow_nan=False) if args.json else result.text(), flush=True)
     except InputError as error:
         print(_as_flags(error), file=sys.stderr)

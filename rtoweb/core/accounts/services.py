@@ -1,10 +1,12 @@
 import hashlib
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 
 from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import OperationalError, connection, transaction
 from django.dispatch import Signal
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -97,7 +99,7 @@ def sign_in_link(user: User) -> str:
     It is good for three days, and only once: its key covers the time of the last sign-in.
     """
     link_issued.send(User, user=user)
-    return datadir.address() + reverse("sign-in-link", args=[user.pk, default_token_generator.make_token(user)])
+    return datadir.link(reverse("sign-in-link", args=[user.pk, default_token_generator.make_token(user)]))
 
 
 def user_for_link(user_id: int, key: str) -> User | None:
@@ -142,8 +144,25 @@ def find_token(secret: str) -> Token | None:
         return token
     now = timezone.now()
     if not token.last_used_at or now - token.last_used_at > timedelta(minutes=1):  # polling must not mean writing
-        Token.objects.filter(pk=token.pk).update(last_used_at=now)
+        with _unless_busy():
+            Token.objects.filter(pk=token.pk).update(last_used_at=now)
     return token
+
+
+@contextmanager
+def _unless_busy() -> Iterator[None]:
+    """Skips a write that would wait for SQLite's one writer. A long import must not hold up reading setpoints."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    sqlite = connection.connection
+    (usual,) = sqlite.execute("PRAGMA busy_timeout").fetchone()
+    sqlite.execute("PRAGMA busy_timeout = 0")
+    try:
+        with suppress(OperationalError):
+            yield
+    finally:
+        sqlite.execute(f"PRAGMA busy_timeout = {usual}")
 
 
 def _digest(secret: str) -> str:

@@ -1,15 +1,25 @@
 """Settings from the environment. A wrong one is refused by name, before anything starts."""
 
 import os
+import re
+import ssl
 from contextlib import suppress
 from typing import Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
 
 import dj_database_url
 
 from modelsvc.findings import refusal
 from rtoweb.core.common.mail import recipients
 from rtoweb.datadir import data_dir
+
+# A server that has vanished from the network, as in a fail-over, is given up after a minute. The last is in ms.
+_POSTGRESQL_PATIENCE = {
+    "connect_timeout": 5,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "tcp_user_timeout": 60_000,
+}
 
 
 def count(name: str, default: int, least: int = 1) -> int:
@@ -51,6 +61,39 @@ def url(name: str, *schemes: str, default: str = "") -> SplitResult:
     raise refusal("setting", f"{name} cannot be read.", f"Write it as {forms}, and percent-encode any password.")
 
 
+def public_url() -> SplitResult:
+    """RTOWEB_URL as a browser spells it, and without a last slash."""
+    parts = url("RTOWEB_URL", "https", "http")
+    path = parts.path.rstrip("/")
+    if parts.query or parts.fragment or "@" in parts.netloc or not re.fullmatch(r"(/\w[\w.~-]*)*", path, re.ASCII):
+        message = "RTOWEB_URL may have only a host, a port and a path of letters, digits and hyphens."
+        raise refusal("setting", message, "Write it as https://HOST or https://HOST/PATH.")
+    usual_port = ":443" if parts.scheme == "https" else ":80"
+    return parts._replace(netloc=parts.netloc.lower().removesuffix(usual_port), path=path)
+
+
+def broker(name: str) -> str:
+    """The broker's address. One with TLS is made to check the certificate, which by itself Kombu does not."""
+    text = os.environ.get(name, "").strip()
+    if not text.lower().startswith(("redis:", "rediss:")):
+        return text
+    parts = url(name, "redis", "rediss")
+    options = dict(parse_qsl(parts.query))
+    if parts.scheme == "redis" and not any(option.startswith("ssl_") for option in options):
+        return text
+    demand = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if demand not in ("required", "optional", "none"):
+        raise refusal("setting", f"{name} has ssl_cert_reqs={demand}.", "Leave it out, or use required or none.")
+    if authority := options.get("ssl_ca_certs"):
+        try:
+            ssl.create_default_context(cafile=authority)
+        except OSError as error:
+            message = f"{name} names the authority {authority}, which cannot be read: {error.strerror}."
+            raise refusal("setting", message, "Give the path of a PEM file.") from None
+    options = {"ssl_check_hostname": str(demand != "none"), **options, "ssl_cert_reqs": demand}
+    return parts._replace(query=urlencode(options)).geturl()
+
+
 def database(url: str) -> dict[str, Any]:
     """Django's settings for the database at `url`; without one, for SQLite in the data folder."""
     found: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir() / "rtoweb.sqlite3"}
@@ -62,7 +105,7 @@ def database(url: str) -> dict[str, Any]:
             return found | {"OPTIONS": options, "CONN_MAX_AGE": 60}
         if found["ENGINE"] == "django.db.backends.postgresql":
             found |= {"ENGINE": "rtoweb.core.common.postgresql", "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-            return found | {"OPTIONS": {"connect_timeout": 5, **found.get("OPTIONS", {})}}
+            return found | {"OPTIONS": {**_POSTGRESQL_PATIENCE, **found.get("OPTIONS", {})}}
     raise refusal(
         "setting", "DATABASE_URL names neither PostgreSQL nor SQLite.", "Use postgres://USER:PASSWORD@HOST/NAME."
     )

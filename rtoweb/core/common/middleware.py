@@ -2,6 +2,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
+from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
@@ -23,6 +24,10 @@ POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
+
+
+def is_for_api(request: HttpRequest) -> bool:
+    return request.path.startswith(f"{settings.URL_PATH}/api/")
 
 
 def content_security_policy(get_response: View) -> View:
@@ -65,7 +70,7 @@ class RefusalMiddleware(MiddlewareMixin):
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         """Turns Django's own refusals, which are pages, into JSON for clients of the API."""
         detail = _API_REFUSALS.get(response.status_code)
-        if detail and request.path.startswith("/api/") and response["Content-Type"].startswith("text/html"):
+        if detail and is_for_api(request) and response["Content-Type"].startswith("text/html"):
             return JsonResponse({"detail": detail}, status=response.status_code)
         return response
 

@@ -4,10 +4,11 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
 from rtoweb.celery import app
 from rtoweb.core.accounts.models import User
+from rtoweb.core.common.bulkhead import Bulkhead
+from rtoweb.core.jobs import broker
 from rtoweb.core.jobs.kinds import kinds
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.plants.models import Plant
@@ -17,6 +18,8 @@ log = logging.getLogger(__name__)
 SILENCE = timedelta(seconds=settings.SILENCE_SECONDS)
 MOST_ATTEMPTS = 3
 GIVEN_UP = f"The worker stopped, or lost the database, in each of {MOST_ATTEMPTS} attempts."
+
+_sending = Bulkhead()
 
 
 def enqueue(user: User, plant: Plant, kind: str) -> Job:
@@ -48,12 +51,16 @@ def resend_queued(older_than: timedelta = timedelta(0)) -> None:
     now = timezone.now()
     waiting = Job.objects.filter(status=Job.Status.QUEUED, heartbeat_at__lte=now - older_than)
     for job_id, kind in list(waiting.order_by("id").values_list("id", "kind")):
-        if waiting.filter(pk=job_id).update(heartbeat_at=now):
-            _send(job_id, kind)
+        if waiting.filter(pk=job_id).update(heartbeat_at=now) and not _send(job_id, kind):
+            return  # each of the others would wait for the broker in vain
 
 
-def _send(job_id: int, kind: str) -> None:
+def _send(job_id: int, kind: str) -> bool:
+    queue = kinds()[kind].queue
     try:
-        app.send_task("rtoweb.jobs.tasks.execute", args=[job_id], queue=kinds()[kind].queue, retry=False)
-    except (OperationalError, OSError) as error:
-        log.warning("Job %s waits until the broker answers: %s", job_id, error)
+        with _sending.turn():
+            app.send_task("rtoweb.jobs.tasks.execute", args=[job_id], queue=queue, retry=False)
+    except broker.FAULTS as error:
+        log.warning("Job %s waits. %s", job_id, broker.explained(error))
+        return False
+    return True

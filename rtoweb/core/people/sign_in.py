@@ -42,5 +42,6 @@ class SignIn(LoginView):
 
 def remember_browser(response: HttpResponse, user: User) -> HttpResponse:
     options = {"max_age": _YEAR, "httponly": True, "samesite": "Lax", "secure": settings.SESSION_COOKIE_SECURE}
+    options["path"] = settings.SESSION_COOKIE_PATH
     response.set_signed_cookie(KNOWN_BROWSER, secrets.token_hex(8), salt=user.username, **options)
     return response

@@ -40,6 +40,6 @@ def _message(finding: FaultFinding) -> tuple[str, str]:
         f"{wording.how_wrong(finding)} Since {moment(finding.evidence.since, plant.timezone)}.",
         cost.summary if cost else "",
         wording.next_step(finding),
-        datadir.address() + reverse("finding", args=[plant.slug, finding.pk]),
+        datadir.link(reverse("finding", args=[plant.slug, finding.pk])),
     ]
     return subject, "\n\n".join(filter(None, paragraphs))

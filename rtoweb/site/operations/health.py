@@ -1,22 +1,49 @@
+from contextlib import suppress
+
 from django.db import Error as DatabaseError
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
 from rtoweb.celery import app
+from rtoweb.core.common.bulkhead import Bulkhead, NoTurn
+from rtoweb.core.jobs import broker
 from rtoweb.core.jobs.models import Job
+
+_asking = Bulkhead()
+_newest = {"broker": False, "worker": False}
+
+
+class _NoWorker(Exception):
+    """A failure for the bulkhead too, as finding it out takes a second."""
 
 
 def check_services() -> dict[str, bool]:
     """Which of the database, the broker and a worker answer."""
-    answers = {"database": True, "broker": True, "worker": False}
-    try:
+    return {"database": _database_answers(), **_broker_and_worker()}
+
+
+def ping_workers(limit: int | None = None) -> list[str]:
+    """The names of the workers that answer within a second. Raises one of `broker.FAULTS` if the broker does not."""
+    with app.connection_for_write() as connection:
+        connection.ensure_connection(max_retries=0)
+        return [name for reply in app.control.ping(timeout=1, limit=limit, connection=connection) for name in reply]
+
+
+def _database_answers() -> bool:
+    with suppress(DatabaseError):
         Job.objects.exists()
-    except DatabaseError:
-        answers["database"] = False
+        return True
+    return False
+
+
+def _broker_and_worker() -> dict[str, bool]:
     try:
-        with app.connection_for_write() as broker:
-            broker.ensure_connection(max_retries=0)
-            answers["worker"] = bool(app.control.ping(timeout=1, limit=1, connection=broker))
-    except (OperationalError, RedisError, OSError):
-        answers["broker"] = False
-    return answers
+        with _asking.turn():
+            if not ping_workers(limit=1):
+                raise _NoWorker
+        _newest.update(broker=True, worker=True)
+    except _NoWorker:
+        _newest.update(broker=True, worker=False)
+    except NoTurn:  # the check that is under way has had no answer so far
+        return {"broker": _newest["broker"], "worker": False}
+    except broker.FAULTS:
+        _newest.update(broker=False, worker=False)
+    return dict(_newest)

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.downloads import DownloadView
+from rtoweb.core.common.middleware import is_for_api
 from rtoweb.site.operations.health import check_services
 from rtoweb.site.operations.metrics import SiteCollector
 
@@ -38,6 +39,6 @@ def server_error(request: HttpRequest) -> HttpResponse:
     away = isinstance(sys.exception(), OperationalError | InterfaceError)
     detail = "The database does not answer" if away else "RTOweb ran into an error of its own"
     answer = {"status": 503, "headers": {"Retry-After": "5"}} if away else {"status": 500}
-    if request.path.startswith("/api/"):
+    if is_for_api(request):
         return JsonResponse({"detail": f"{detail}."}, **answer)
     return HttpResponse(render_to_string("500.html", {"headline": detail}), **answer)

@@ -1,6 +1,9 @@
+import logging
 import os
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from itertools import count
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -11,7 +14,10 @@ from filelock import FileLock
 from modelsvc.findings import refusal
 from rtoweb.datadir import data_dir
 
-LOCK = int.from_bytes(b"RTOweb")
+log = logging.getLogger(__name__)
+
+LOCK = int.from_bytes(b"RTOweb2")  # not that of version 0.1.0, which a pooler may still hold
+PAUSE_SECONDS, QUIET_SECONDS = 0.25, 10
 
 
 def open_database() -> None:
@@ -37,8 +43,16 @@ def alone() -> Iterator[None]:
         with FileLock(data_dir() / "migrate.lock"):
             yield
         return
-    try:
-        connection.cursor().execute("SELECT pg_advisory_lock(%s)", [LOCK])
+    # The lock of a transaction on a second connection. That of a session would stay with PgBouncer for good.
+    with closing(connection.copy()) as holder, closing(connection), holder.cursor() as cursor:
+        for attempt in count(1):
+            cursor.execute("BEGIN")
+            if cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [LOCK]).fetchone()[0]:
+                break
+            cursor.execute("ROLLBACK")  # whoever waits takes none of the pool's connections
+            if attempt == QUIET_SECONDS / PAUSE_SECONDS:
+                log.warning("Waiting for another part of RTOweb, which is preparing the database.")
+            time.sleep(PAUSE_SECONDS)
+        cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
         yield
-    finally:
-        connection.close()  # which frees the lock
+        cursor.execute("ROLLBACK")

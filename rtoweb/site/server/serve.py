@@ -20,6 +20,7 @@ from modelsvc.findings import refusal
 from rtoweb import datadir
 from rtoweb.celery import BULK, PROMPT
 from rtoweb.core.common import environment
+from rtoweb.core.jobs import folder_broker
 from rtoweb.site.demo import PAGE as DEMO_PAGE
 from rtoweb.site.server import CELERY_PARTS, PARTS, broker, with_demo
 from rtoweb.site.server.database import alone, open_database
@@ -54,6 +55,8 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
             valkey, os.environ["REDIS_URL"] = broker.valkey(scratch)
             children.append(stack.enter_context(valkey))
         open_database()
+        if settings.CELERY_BROKER_URL.startswith("folder:"):
+            folder_broker.forget(settings.CELERY_BROKER_TRANSPORT_OPTIONS)
         workers = [_celery(part, scratch) for part in CELERY_PARTS if part in parts]
         # Where the site lets links reach nothing, their process would only take up memory.
         if "links" in parts and (settings.LINK_HOSTS or settings.LINK_FOLDER or len(parts) == 1):
@@ -66,14 +69,15 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
 
             datadir.remember_address(f"http://{name}:{listener.getsockname()[1]}")
             with alone():
-                greeting = prepare_site(DEMO_PAGE if demo else "")
+                greeting = prepare_site(settings.URL_PATH + DEMO_PAGE if demo else "")
             if demo:
                 children.append(stack.enter_context(with_demo.running(demo_port, stop_signals)))
                 greeting += f"\nThe demo, in which a thermometer drifts, is at {datadir.address()}{DEMO_PAGE}"
             _start_web_server(listener)
             print(greeting, flush=True)
         while not stop_signals:
-            if not all(child.keep_alive() for child in children):
+            alive = [child.keep_alive() for child in children]
+            if not (all(alive) or listener):  # the web server goes on serving setpoints, whatever the others do
                 return 1
             time.sleep(0.2)
         print("Stopping.", flush=True)

@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import subprocess
@@ -10,6 +11,7 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError
 
 from modelsvc import example_names, load_plant
+from rtoweb.cli import main
 from rtoweb.core.accounts.models import User
 from rtoweb.core.plants.models import Plant
 from rtoweb.core.plants.services import change_tags, create_plant
@@ -141,3 +143,13 @@ def test_the_plugin_leaves_other_projects_alone_and_says_what_it_needs(tmp_path,
     command = [sys.executable, "-m", "pytest", "-p", "rtoweb.testing.plugin"]
     output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120).stdout
     assert "1 passed, 1 error" in output and "rtoweb.testing.settings" in output
+
+
+def test_a_plant_is_exported_and_imported_in_an_ascii_locale(engineer, tmp_path, monkeypatch):
+    plant = create_plant(engineer, re.sub("name: .*", "name: Kjøler №2", COLUMN, count=1).encode())
+    monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+    monkeypatch.setattr("django.db.connections.close_all", lambda: None)  # which would end the test's transaction
+    main(["manage", "exportplant", plant.slug, str(tmp_path / "plant.json")])
+    main(["manage", "importplant", str(tmp_path / "plant.json"), "--slug", "copy"])
+    assert b"Added Kj?ler ?2 as copy" in console.buffer.getvalue()
+    assert Plant.objects.get(slug="copy").name == "Kjøler №2"

@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from http.client import HTTPConnection
 from pathlib import Path
@@ -18,11 +19,32 @@ from tests.rtoweb.inputs.links.opcua_servers import FLOW, OpcUaServer
 from tests.rtoweb.site.server.column import Column
 from tests.rtoweb.site.server.gate import Gate
 from tests.rtoweb.site.server.site import Site
-from tests.services import Postgres, eventually, free_port, postgres_program, program
+from tests.services import (
+    PATIENCE_SECONDS,
+    PgBouncer,
+    Postgres,
+    eventually,
+    free_port,
+    postgres_program,
+    program,
+    silenced,
+)
 
 DOCKER = Path(__file__).parents[4] / "docker"
 PUBLIC = "rto.example"
+THROUGH_A_POOLER = """
+from rtoweb.site.server.database import open_database
+for start in range(3):
+    open_database()
+from django.contrib.auth.models import Permission
+assert len(list(Permission.objects.iterator(chunk_size=2))) == Permission.objects.count() > 10
+"""
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the containers are Linux")
+
+
+def interpolated(text, env_file):
+    """Compose's ${NAME:-DEFAULT}, ${NAME:?} and $$."""
+    return re.sub(r"\$\{(\w+):[-?]([^}]*)\}", lambda found: env_file.get(found[1], found[2]), text).replace("$$", "$")
 
 
 class Stack(Site):
@@ -35,7 +57,7 @@ class Stack(Site):
         values = {"POSTGRES_PASSWORD": postgres.password, "REDIS_PASSWORD": "k3y", "RTOWEB_URL": f"https://{PUBLIC}"}
         ports = {"5432": postgres.port, "6379": free_port(), "8000": self.port}
         text = re.sub(r"\b(5432|6379|8000)\b", lambda port: str(ports[port[0]]), (DOCKER / "compose.yaml").read_text())
-        text = re.sub(r"\$\{(\w+)[^}]*\}", lambda name: values[name[1]], text).replace("$$", "$")
+        text = interpolated(text, values)
         self.services = yaml.safe_load(re.sub(r"(?<=@)(postgres|redis)|0\.0\.0\.0", "127.0.0.1", text))["services"]
         self.services["redis"]["command"] += ["--bind", "127.0.0.1"]
         self.url, self.token, self.command = f"http://127.0.0.1:{self.port}", "", ["rtoweb"]
@@ -131,6 +153,34 @@ def test_a_database_that_crashes_mid_solve_costs_a_run_one_attempt(stack):
     eventually(lambda: "lost the database" in (stack.folder / "worker.log").read_text())
     stack.postgres.start()
     assert [column.ending(run) for run in runs] == [("solved", 2, 1), ("solved", 1, 1)]
+
+
+def test_a_silent_database_is_answered_with_503_until_it_is_back(stack):
+    path = f"{Column(stack).path}setpoints/"
+    with silenced(stack.postgres.process.pid), ThreadPoolExecutor(8) as clients:
+        assert [status for status, _ in clients.map(stack.request, [path] * 7 + ["/healthz"])] == [503] * 8
+    assert stack.request(path)[0] == 200
+
+
+def test_behind_pgbouncer_a_start_leaves_no_lock_and_a_long_list_is_read(stack):
+    with PgBouncer(stack.postgres) as pooler:
+        done = subprocess.run(
+            [sys.executable, "-c", THROUGH_A_POOLER],
+            env=stack.environment | {"DATABASE_URL": pooler.url.removesuffix("postgres") + "rtoweb"},
+            capture_output=True,
+            timeout=PATIENCE_SECONDS,
+        )
+        assert done.returncode == 0, done.stderr.decode()
+        assert stack.query("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'") == [(0,)]
+
+
+def test_the_env_file_decides_every_setting_but_how_the_services_meet():
+    text = (DOCKER / "compose.yaml").read_text()
+    own = {"DATABASE_URL", "REDIS_URL", "RTOWEB_ALIVE_FILE"}
+    env_file = dict.fromkeys(re.findall(r"RTOWEB_\w+", text), "chosen")
+    services = yaml.safe_load(interpolated(text, env_file))["services"]
+    given = [each["environment"] for each in services.values() if "build" in each]
+    assert {value for each in given for name, value in each.items() if name not in own} == {"chosen"}
 
 
 def test_the_image_does_not_run_as_root_and_is_given_all_that_the_wheel_needs():

@@ -16,7 +16,7 @@ from tests.rtoweb.site.server.column import Column, simulated_hours
 from tests.rtoweb.site.server.gate import Gate
 from tests.rtoweb.site.server.site import Site, has_ended, launcher
 from tests.rtoweb.support import COLUMN
-from tests.services import eventually
+from tests.services import eventually, silenced
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="sends signals, and reads the environment of processes")
 
@@ -170,6 +170,29 @@ def test_runs_that_the_broker_takes_to_its_grave_are_solved_all_the_same(site, c
             runs.append(column.start_run())
     assert [column.ending(run) for run in runs] == [("solved", 1, 1)] * 4
     eventually(lambda: site.request("/healthz")[0] == 200)
+
+
+def test_a_silent_broker_holds_up_no_setpoints_and_loses_no_run(site, column):
+    sets, threads = column.new_sets(12), 8
+    broker = site.redis.process if site.redis else next(each for each in site.descendants() if "valkey" in each.name())
+    with silenced(broker.pid), ThreadPoolExecutor(3 * threads) as clients:
+        checks = [clients.submit(site.request, "/healthz") for _ in range(12)]
+        runs = [clients.submit(column.start_run, each, solver="ipopt") for each in sets]
+        assert site.request(f"{column.path}setpoints/")[0] == 200
+        assert {each.result()[0] for each in checks} == {503}
+        runs = [each.result() for each in runs]
+        assert site.request("/healthz")[1] == {"database": True, "broker": False, "worker": False}
+    assert site.output.count("an earlier request is still waiting for it") >= threads  # and so held no thread
+    assert {column.ending(run) for run in runs} == {("solved", 1, 1)}
+    eventually(lambda: site.request("/healthz")[0] == 200)
+
+
+def test_a_write_to_sqlite_holds_up_no_setpoints(site, column):
+    with closing(sqlite3.connect(site.folder / "data/rtoweb.sqlite3", timeout=30)) as database:
+        with database:
+            database.execute("UPDATE accounts_token SET last_used_at = NULL")  # so that reading wants to write
+        database.execute("BEGIN IMMEDIATE")
+        assert site.request(f"{column.path}setpoints/")[0] == 200
 
 
 def test_a_server_that_is_killed_outright_finishes_its_runs_at_the_next_start(site, column, gate):
