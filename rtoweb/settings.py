@@ -40,6 +40,7 @@ RATE_LIMITS = {  # 0 switches one off
 }
 LINK_HOSTS = os.environ.get("RTOWEB_LINK_HOSTS", "").replace(",", " ").split()
 LINK_FOLDER = os.environ.get("RTOWEB_LINK_FOLDER", "")
+WEBHOOK_HOSTS = os.environ.get("RTOWEB_WEBHOOK_HOSTS", "").replace(",", " ").split()
 SETPOINT_HOURS = 8
 SETPOINT_HOURS_RANGE = {"min_value": 0.01, "max_value": 168}
 
@@ -50,6 +51,7 @@ INSTALLED_APPS = [
     "rtoweb.core.people",
     "rtoweb.core.audit",
     "rtoweb.core.jobs",
+    "rtoweb.core.webhooks",
     "rtoweb.inputs.maintenance",
     "rtoweb.inputs.measurements",
     "rtoweb.inputs.trends",
@@ -167,6 +169,7 @@ CELERY_BEAT_SCHEDULE = {  # each task states its name, so that queued messages o
         "jobs.tasks.recover": SILENCE_SECONDS / 3,
         "cycle.tasks.start_due": 15,
         "watching.tasks.start_due": 5,
+        "webhooks.tasks.wake_due": 15,
         "worklist.tasks.follow_links": 15,
         "worklist.tasks.follow_plants": 600,
         "equipment.tasks.follow_plants": 600,

@@ -21,6 +21,7 @@ RECORDS = {
     "study_id": "studies.Study",
     "tag_id": "plants.Tag",
     "upload_id": "measurements.Upload",
+    "webhook_id": "webhooks.Webhook",
 }
 ELSEWHERE = ("healthz", "metrics", "sign-", "api/v1/schema/", "api/v1/docs/")
 

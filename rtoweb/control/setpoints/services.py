@@ -14,6 +14,8 @@ from rtoweb.core.accounts.roles import Action
 from rtoweb.core.audit import trail
 from rtoweb.core.common.errors import Conflict, conflict
 from rtoweb.core.plants.models import Plant
+from rtoweb.core.webhooks.events import Event
+from rtoweb.core.webhooks.outbox import announce
 from rtoweb.solving.runs.models import Run
 
 
@@ -59,7 +61,7 @@ def publish(
         now = timezone.now()
         values = {name: {"value": each.optimal, "unit": each.unit} for name, each in run.optimization.setpoints.items()}
         fixed = {name: values.pop(name) for name in fixed_in(run)}
-        return Publication.objects.create(
+        publication = Publication.objects.create(
             plant=run.plant,
             run=run,
             setpoints=values,
@@ -76,6 +78,8 @@ def publish(
             published_at=now,
             valid_until=now + timedelta(hours=valid_hours),
         )
+        announce(run.plant, Event.SETPOINTS_PUBLISHED, publication.pk)
+        return publication
 
 
 def withdraw(user: User, plant: Plant, note: str = "") -> None:
@@ -86,3 +90,4 @@ def withdraw(user: User, plant: Plant, note: str = "") -> None:
         if newest is None or newest.status != "current":
             raise conflict("nothing-current", f"{plant} has no current setpoints to withdraw.")
         trail.update(newest, withdrawn_by=user, withdrawn_at=timezone.now(), withdrawal_note=note)
+        announce(plant, Event.SETPOINTS_WITHDRAWN, newest.pk)

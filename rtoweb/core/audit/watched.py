@@ -67,6 +67,7 @@ WATCHED = {
         "name kind =settings_data credentials_set=secrets_changed_at tags units enabled simulated silent_after",
     ),
     "links.Gap": Watch("a backfill of link {0.link}", "start end", "link.plant.slug", verbs=_verb("Asked for")),
+    "webhooks.Webhook": Watch("webhook {0}", "name receiver events certificate enabled url_set_at secret_set_at"),
     "runs.Run": Watch("{0}", "set=measurement_set_id scenario=scenario_name solver experiment", verbs=_STARTED),
     "periods.Period": Watch("{0}", "start end average=average_text", verbs=_STARTED),
     "watching.Watcher": Watch(

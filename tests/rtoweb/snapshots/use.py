@@ -11,6 +11,7 @@ from rtoweb.core.accounts.roles import Role
 from rtoweb.core.accounts.services import issue_token, set_user
 from rtoweb.core.common.limits import spend
 from rtoweb.core.plants.services import create_plant
+from rtoweb.core.webhooks.services import add_webhook
 from rtoweb.inputs.links.kinds.opcua.identity import own_credentials
 from rtoweb.inputs.links.services import save_link
 from rtoweb.inputs.maintenance.services import adjust
@@ -30,7 +31,7 @@ from tests.rtoweb.support import COLUMN, HEADER
 
 START, HOUR, MINUTE = datetime(2025, 3, 1, tzinfo=UTC), timedelta(hours=1), timedelta(minutes=1)
 SETS = 10
-HISTORIAN = "historian.invalid"  # its link is stored, and never run
+HISTORIAN = "historian.invalid"  # its link and its webhook are stored, and never run
 TAGS = HEADER.strip().split(",")[1:]
 
 
@@ -44,6 +45,8 @@ def use_everything(renamed=str):
     header, tags, summer = renamed(HEADER), list(map(renamed, TAGS)), renamed("summer")
     issue_token(set_user("day-shift", Role.TECHNICIAN, plant), "Reader", plant, read_only=True, days=3650)
     start_check(user, plant)
+    with override_settings(WEBHOOK_HOSTS=[HISTORIAN]):
+        add_webhook(user, plant, f"https://{HISTORIAN}/events", name=summer)
 
     history = header + "".join(_line(START + hour * HOUR, _values(hour, 100, bias=15)) for hour in range(SETS))
     receive(user, plant, history.encode(), "simulated.csv", Choices(), source_name="simulator", confirmed=True)

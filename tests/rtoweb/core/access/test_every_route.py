@@ -37,6 +37,7 @@ def site(used_plant, monkeypatch, settings, tmp_path):
     monkeypatch.setattr("rtoweb.site.operations.views.check_services", dict)
     monkeypatch.setattr("drf_spectacular.views.SpectacularAPIView.generator_class.get_schema", lambda *_, **__: {})
     settings.LINK_HOSTS, settings.LINK_FOLDER = [walk.HISTORIAN], tmp_path
+    settings.WEBHOOK_HOSTS = [walk.HISTORIAN]
     owner = User.objects.get(username="engineer")
     receive(owner, used_plant, SOUND.encode(), "waiting.csv", Choices())
     addresses, changes = walk.every_address(used_plant), walk.changes(used_plant)

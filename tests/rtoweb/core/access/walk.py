@@ -21,6 +21,7 @@ ANYONE = USERS | {"nobody"}
 
 PLANT, API = "plants/<slug:slug>/", "api/v1/"
 LINK = f"{PLANT}links/<int:link_id>/"
+WEBHOOK = f"{PLANT}webhooks/<int:webhook_id>/"
 
 SCENARIO = {"name": "winter", "revision": 1, "objective": "prices", "price-name": "tops", "price-value": 90}
 
@@ -33,7 +34,7 @@ READERS = {
     **dict.fromkeys([f"{PLANT}scenarios/{page}/" for page in ("new", "<int:scenario_id>", "prices")], PLANNERS),
     f"{PLANT}studies/<slug:kind>/": PLANNERS,
     f"{PLANT}instruments/<int:tag_id>/adjust/<slug:kind>/": TECHNICIANS,
-    **dict.fromkeys([f"{PLANT}links/new/", f"{LINK}edit/"], ENGINEERS),
+    **dict.fromkeys([f"{PLANT}links/new/", f"{LINK}edit/", f"{PLANT}webhooks/new/", f"{WEBHOOK}edit/"], ENGINEERS),
     "users/<int:user_id>/": ADMINISTRATOR,
     "metrics": SITE_ENGINEERS,
 }
@@ -86,6 +87,7 @@ def changes(plant):
     structures = {"scenario": "summer", **span, "candidates": [{"name": "Feed", "controlled": ["feed"]}]}
     folder = {"kind": "folder", "pattern": "*", "file_units": "file"}
     edited = {"url": f"opc.tcp://{HISTORIAN}", "security": "none", "forget_credentials": "on", "save": ""}
+    webhook = {"url": f"https://{HISTORIAN}/other", "events": ["finding.opened"]}
 
     pages = {
         "": (USERS, {}),
@@ -135,6 +137,10 @@ def changes(plant):
         f"{LINK}switch/": (ENGINEERS, {}),
         f"{LINK}backfill/": (ENGINEERS, local),
         f"{LINK}delete/": (ENGINEERS, {}),
+        f"{PLANT}webhooks/new/": (ENGINEERS, webhook),
+        f"{WEBHOOK}edit/": (ENGINEERS, webhook),
+        f"{WEBHOOK}switch/": (ENGINEERS, {}),
+        f"{WEBHOOK}delete/": (ENGINEERS, {}),
         f"{PLANT}watching/stop/": (ENGINEERS, {}),
         f"{PLANT}model-check/": (WORKERS, local),
         f"{PLANT}calibration/": (WORKERS, local),
@@ -150,6 +156,8 @@ def changes(plant):
         f"{PLANT}cycle/stop/": (ENGINEERS, {}),
     }
     both = {
+        f"{WEBHOOK}secret/": (ENGINEERS, {}),
+        f"{WEBHOOK}test/": (ENGINEERS, {}),
         f"{PLANT}links/certificate/": (ENGINEERS, {}),
         f"{PLANT}adjustments/<int:adjustment_id>/end/": (TECHNICIANS, {}),
         f"{PLANT}adjustments/<int:adjustment_id>/withdraw/": (TECHNICIANS, {}),
@@ -184,6 +192,7 @@ def changes(plant):
         f"{PLANT}periods/": (WORKERS, span),
         f"{PLANT}watching/": (ENGINEERS, {"average": "30min"}),
         f"{PLANT}links/": (ENGINEERS, folder),
+        f"{PLANT}webhooks/": (ENGINEERS, webhook),
         f"{PLANT}links/test/": (ENGINEERS, folder),
         f"{LINK}backfill/": (ENGINEERS, span),
         f"{PLANT}model-checks/": (WORKERS, span),
@@ -208,6 +217,8 @@ def changes(plant):
         ("PATCH", f"{API}{LINK}"): (ENGINEERS, {"enabled": False}),
         ("DELETE", f"{API}{LINK}"): (ENGINEERS, {}),
         ("DELETE", f"{API}{LINK}backfill/"): (ENGINEERS, {}),
+        ("PATCH", f"{API}{WEBHOOK}"): (ENGINEERS, {"enabled": False}),
+        ("DELETE", f"{API}{WEBHOOK}"): (ENGINEERS, {}),
         ("DELETE", f"{API}imports/<int:upload_id>/"): (WORKERS, {}),
         ("PATCH", f"{API}{PLANT}findings/<int:finding_id>/"): (TECHNICIANS, {"note": "Seen"}),
     }

@@ -1,0 +1,19 @@
+"""What a webhook can be told of. The app that owns an event's subject announces it, and says what its data are."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.db import models
+
+
+class Event(models.TextChoices):
+    FINDING_OPENED = "finding.opened", "New findings"
+    SETPOINTS_PUBLISHED = "setpoints.published", "Setpoints published"
+    SETPOINTS_WITHDRAWN = "setpoints.withdrawn", "Setpoints withdrawn"
+
+
+TEST = "webhook.test"  # sent on request, whatever the webhook has chosen
+
+# By event: from the id of its subject to that subject as it stands now. It is asked at every attempt, so that a late
+# one says nothing that has ceased to be true.
+DATA: dict[str, Callable[[int], dict[str, Any]]] = {TEST: lambda _: {}}
