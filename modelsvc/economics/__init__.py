@@ -6,15 +6,19 @@ from modelsvc.economics.changes import Changes, check_changes, with_fixed_setpoi
 from modelsvc.economics.disturbances import Component, principal_components
 from modelsvc.economics.multistart import SEARCH_TIME
 from modelsvc.economics.period import Moment, Shortfall, durations, moment_at, shortfall
+from modelsvc.economics.ranging import SWING, PriceEnd, PriceRange, PriceRanges, price_ranges
 from modelsvc.economics.report import objective_unit
 from modelsvc.economics.results import LimitResult, MarginalCost, Setpoint
 from modelsvc.economics.step import SWITCH_OUT_OF_REACH, Reach, Step, backed_off, clear_breaches, limited_step
 from modelsvc.economics.structures import Structures
 from modelsvc.economics.sweep import PRECISION, BreakEven, Point, Stretch, Sweep, Sweeper, join_sweeps, stretches
+from modelsvc.economics.what_if import LIMIT_BROKEN, what_if
 
 __all__ = [
+    "LIMIT_BROKEN",
     "PRECISION",
     "SEARCH_TIME",
+    "SWING",
     "SWITCH_OUT_OF_REACH",
     "Axis",
     "BreakEven",
@@ -26,6 +30,9 @@ __all__ = [
     "MarginalCost",
     "Moment",
     "Point",
+    "PriceEnd",
+    "PriceRange",
+    "PriceRanges",
     "Reach",
     "Setpoint",
     "Shortfall",
@@ -44,9 +51,11 @@ __all__ = [
     "limited_step",
     "moment_at",
     "objective_unit",
+    "price_ranges",
     "principal_components",
     "shortfall",
     "stretches",
     "varied",
+    "what_if",
     "with_fixed_setpoints",
 ]

@@ -22,7 +22,7 @@ def shorter_move(
     A first solve charges every setpoint, to see which give way. The second charges only those, so that a setpoint
     with a clear optimum is not shifted from it.
     """
-    steps = _steps(plant, problem.scale)
+    steps = least_moves(plant, problem.scale)
     moving = np.isfinite(steps) & np.isfinite(current)
     current = np.where(moving, current, best)
     moves = np.maximum(np.abs(best - current), steps)
@@ -42,7 +42,7 @@ def shorter_move(
     return charged(np.abs(trial.start - best) > _FLAT / 5 * moves)
 
 
-def _steps(plant: Plant, scale: Vector) -> Vector:
+def least_moves(plant: Plant, scale: Vector) -> Vector:
     """The least move worth the name: a sigma of the setpoint's instrument, or a hundredth of its size."""
     steps = np.full(len(scale), np.inf)
     for name in plant.spec.setpoints:
