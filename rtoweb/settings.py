@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "rtoweb.core.accounts",
     "rtoweb.core.plants",
     "rtoweb.core.people",
+    "rtoweb.core.manual",
     "rtoweb.core.audit",
     "rtoweb.core.jobs",
     "rtoweb.core.webhooks",

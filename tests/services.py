@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 import psycopg
 import pytest
+from playwright.sync_api import sync_playwright
 
 PATIENCE_SECONDS = 180
 
@@ -31,8 +32,20 @@ def program(*names, folders=()):
     path = os.pathsep.join([os.environ.get("PATH", ""), *map(str, folders)])
     if found := next(filter(None, (shutil.which(name, path=path) for name in names)), None):
         return found
-    give_up = pytest.fail if os.environ.get("TESTS_REQUIRE_PROGRAMS") else pytest.skip
     return give_up(f"{names[0]} is not on PATH")
+
+
+def give_up(reason):
+    return pytest.fail(reason) if os.environ.get("TESTS_REQUIRE_PROGRAMS") else pytest.skip(reason)
+
+
+@contextmanager
+def chromium():
+    """Django refuses to reach the database while Playwright's event loop runs."""
+    path = program(os.environ.get("TESTS_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
 def postgres_program(name):

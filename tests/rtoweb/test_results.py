@@ -148,7 +148,7 @@ def test_reconciling_a_set_again_in_bulk_does_not_hide_its_scenarios(engineer, p
 def test_an_instrument_shows_its_detectable_bias_and_its_look_alikes(solve, plant, pages):
     solve()
     # Five tests share 5%, so each has the limit 2.57, and (2.57 + 1.28)/sqrt(1/2) = 5.4 for one of a pair.
-    assert re.search(r"FI-4 tops ?t/h Consistent 60.0 60.0 0.0 5.4 t/h \S+ FI-5", words(pages, "instruments", plant))
+    assert re.search(r"FI-4 Tops ?t/h Consistent 60.0 60.0 0.0 5.4 t/h \S+ FI-5", words(pages, "instruments", plant))
 
 
 def test_the_variance_of_a_mean_comes_equally_from_its_meters(solve, plant, pages):
@@ -168,7 +168,7 @@ def test_a_leak_is_the_answer_of_every_page(pipeline, pages, page):
 
 def test_a_leak_that_could_be_a_meter_is_shown_with_that_meter(pipeline, pages):
     page = words(pages, "instruments", pipeline("100,100,100,100,85"))
-    assert re.search("FI-C c: flow ?t/h One of these", page)
+    assert re.search(r"FI-C [\w ]+ flow ?t/h One of these", page)
     assert "N2 may be leaking" in page or "A leak at N2" in page
 
 
@@ -214,5 +214,5 @@ def test_a_meter_that_could_be_far_off_unseen_is_not_called_consistent(engineer,
     plant = create_plant(engineer, source)
     in_bulk(engineer, plant, "FI-A1,FI-A2,FI-B1,FI-B2,FI-C\n100,100,100,100,100\n")
     page = words(pages, "instruments", plant)
-    assert re.search("FI-C c: flow ?t/h Weakly checked", page)
+    assert re.search(r"FI-C [\w ]+ flow ?t/h Weakly checked", page)
     assert "No fault found in the 4 of 5 instruments that can be checked well" in page

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from html import escape
+from textwrap import wrap
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,6 +11,7 @@ import plotly.graph_objects as go
 INK, GREY, PALE, GRID, ATTENTION = "#27313a", "#66727d", "#b9c2ca", "#e6e9ec", "#b23c0b"
 BAND = "rgba(102,114,125,0.22)"
 MOST_ROWS = 30
+_LABEL_WIDTH, _LINE_HEIGHT = 22, 15  # characters and pixels. A wider label leaves a phone no room for the chart
 
 
 def plain(text: str) -> str:
@@ -34,7 +36,7 @@ def row_chart(labels: Sequence[str], axis_title: str, row_height: int = 22) -> g
             "xaxis": {"title": plain(axis_title), "gridcolor": GRID, "zerolinecolor": INK, "fixedrange": True},
             "yaxis": {
                 "tickvals": list(range(len(labels))),
-                "ticktext": [f"{plain(label)} " for label in labels],
+                "ticktext": [_row_label(label, row_height) for label in labels],
                 "range": [len(labels) - 0.4, -0.6],
                 "automargin": True,
                 "showgrid": False,
@@ -43,6 +45,13 @@ def row_chart(labels: Sequence[str], axis_title: str, row_height: int = 22) -> g
             },
         }
     )
+
+
+def _row_label(label: str, row_height: int) -> str:
+    """On as many lines as the row has room for. It is never cut, since its end may be what tells it from the next."""
+    lines = wrap(label, _LABEL_WIDTH, break_long_words=False, break_on_hyphens=False)
+    last = max(row_height // _LINE_HEIGHT, 1) - 1
+    return "<br>".join(f"{plain(line)} " for line in [*lines[:last], " ".join(lines[last:])] if line)
 
 
 def time_chart(unit: str, height: int = 270) -> go.Figure:

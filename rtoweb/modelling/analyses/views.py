@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.findings import InputError
 from rtoweb.core.common.downloads import table_response
+from rtoweb.core.common.words import words_for
 from rtoweb.core.plants.models import Plant
 from rtoweb.core.plants.services import find_plant
 from rtoweb.inputs.measurements.forms import SpanForm
@@ -23,6 +24,7 @@ from rtoweb.solving.periods.forms import FIRST_SPAN
 from rtoweb.solving.periods.tables import file_name
 
 TRUSTED_SPAN = timedelta(days=90)
+KINDS = {"calibration": "Learn a baseline", "model-check": "Check the model", "sigmas": "Measure the noise"}
 
 
 def analysis(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
@@ -33,9 +35,9 @@ def analysis(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
     if kind == Analysis.Kind.CALIBRATION:
         span = _to_calibrate_on(plant, last)
     form = SpanForm(plant, request.POST or None, span)
-    context: dict[str, Any] = {"plant": plant, "span": span, "form": form, "analysis": last}
-    if kind == Analysis.Kind.SIGMAS:
-        context["tab"] = "calibration"
+    words = words_for(request, (last or plant).revision.model)
+    context: dict[str, Any] = {"plant": plant, "span": span, "form": form, "analysis": last, "words": words}
+    context |= {"kind": kind, "kinds": KINDS}
     if request.method == "POST":
         try:
             services.start_analysis(request.user, plant, kind, **form.values())
@@ -45,9 +47,9 @@ def analysis(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
     if last and last.data and kind == Analysis.Kind.SIGMAS:
         context["result"] = Suggestions.model_validate(last.result)
     elif last and last.data and kind == Analysis.Kind.CALIBRATION:
-        context |= calibration_context(last, request.GET.get("tag", ""))
+        context |= calibration_context(last, request.GET.get("tag", ""), words)
     elif last and last.data:
-        context |= model_check_context(last, request.GET.get("tag", ""))
+        context |= model_check_context(last, request.GET.get("tag", ""), words)
     return render(request, f"modelling/analyses/{kind}.html", context, status=400 if "faults" in context else 200)
 
 

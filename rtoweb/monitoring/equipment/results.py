@@ -1,7 +1,10 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from modelsvc.findings import Record
 from modelsvc.monitoring import ParameterTrend
+
+# Estimates that span less would be stretched to a day: ten minutes of noise, times 144.
+_SHORTEST_FOR_RATE = timedelta(days=1)
 
 
 class ParameterHealth(Record):
@@ -23,9 +26,18 @@ class ParameterHealth(Record):
     sigmas: list[float]
 
     @property
+    def daily_change(self) -> float | None:
+        """The trend's slope, once it has been followed for long enough to speak of a day."""
+        if not (self.trend and self.trend_from) or self.times[-1] - self.trend_from < _SHORTEST_FOR_RATE:
+            return None
+        return self.trend.per_day
+
+    @property
     def daily_reach(self) -> float | None:
         """The half-width of the interval of the change per day."""
-        return self.trend.per_day_interval[1] - self.trend.per_day if self.trend else None
+        if self.trend is None or self.daily_change is None:
+            return None
+        return self.trend.per_day_interval[1] - self.daily_change
 
 
 class Health(Record):
@@ -39,3 +51,7 @@ class Health(Record):
     @property
     def has_trends(self) -> bool:
         return any(each.trend for each in self.parameters)
+
+    @property
+    def has_short_trends(self) -> bool:
+        return any(each.trend and each.daily_change is None for each in self.parameters)

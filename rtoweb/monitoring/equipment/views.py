@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.findings import refusal
+from rtoweb.core.common.words import words_for
 from rtoweb.core.plants.services import find_plant
 from rtoweb.monitoring.equipment import charts, services
 from rtoweb.monitoring.equipment.forms import CleaningForm
@@ -23,11 +24,13 @@ def equipment(request: HttpRequest, slug: str) -> HttpResponse:
     standing = HEALTH.standing(plant)
     context: dict[str, Any] = {"plant": plant, "standing": standing}
     if standing.done:
-        health = standing.done.result
-        drawn = sorted((each for each in health.parameters if each.times), key=lambda each: each.name != first)
+        health, words = standing.done.result, words_for(request, plant.revision.model)
+        rows = [(each, words.variable(each.name, each.unit)) for each in health.parameters]
+        drawn = sorted((row for row in rows if row[0].times), key=lambda row: row[0].name != first)[:_MOST_CHARTS]
         context |= {
             "health": health,
-            "charts": [(each, charts.health_chart(each, plant.timezone)) for each in drawn[:_MOST_CHARTS]],
+            "rows": rows,
+            "charts": [(each, term, charts.health_chart(each, term, plant.timezone)) for each, term in drawn],
             "doubts": [each for each in open_findings(plant) if each.suspects and each.evidence.verdict != "missing"],
             "cleanings": plant.cleanings.select_related("author")[:20],
         }

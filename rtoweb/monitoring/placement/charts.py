@@ -1,28 +1,25 @@
 import plotly.graph_objects as go
 
-from modelsvc.monitoring import Improvement, InstrumentAdvice
 from rtoweb.core.common.charts import INK, PALE, plain, row_chart
+from rtoweb.core.common.units import Scale
+from rtoweb.monitoring.placement.options import Option
 
 _MOST_BARS = 10
 
 
-def advice_chart(advice: InstrumentAdvice) -> go.Figure | None:
-    if not (shown := advice.improvements[:_MOST_BARS]) or advice.sigma is None:
+def advice_chart(sigma_now: float | None, options: list[Option], scale: Scale) -> go.Figure | None:
+    if not (shown := options[:_MOST_BARS]) or sigma_now is None:
         return None
-    labels = ["As it is", *map(label, shown)]
-    sigmas = [advice.sigma, *(each.sigma for each in shown)]
-    figure = row_chart(labels, f"Sigma, {advice.unit}" if advice.unit else "Sigma", row_height=26)
+    labels = ["As it is", *(each.label for each in shown)]
+    sigmas = scale.show([sigma_now, *(each.improvement.sigma for each in shown)])
+    figure = row_chart(labels, f"Sigma, {scale.unit}" if scale.unit else "Sigma", row_height=32)
     figure.add_bar(
         x=sigmas,
         y=list(range(len(labels))),
         orientation="h",
         width=0.6,
         marker_color=[PALE, *[INK] * len(shown)],
-        hovertext=[plain(f"{sigma:.3g} {advice.unit}") for sigma in sigmas],
+        hovertext=[plain(f"{sigma:.3g} {scale.unit}") for sigma in sigmas],
         hoverinfo="text",
     )
     return figure.update_layout(showlegend=False, margin={"t": 0})
-
-
-def label(improvement: Improvement) -> str:
-    return f"Better {improvement.tag}" if improvement.tag else f"New on {improvement.variable}"

@@ -7,7 +7,8 @@ from modelsvc import Plant as PlantModel
 from modelsvc import Reconciliation
 from modelsvc.estimation import CANNOT_FOLLOW, Entry, LeakResult, TagResult
 from modelsvc.findings import listing
-from rtoweb.core.common.numbers import quantity
+from rtoweb.core.common.units import AS_STORED, Scale, Units
+from rtoweb.core.common.words import Term, Words
 
 
 class SetVerdict(Enum):
@@ -25,10 +26,17 @@ class SetVerdict(Enum):
 
 @dataclass(frozen=True)
 class Instrument:
-    name: str
-    description: str
+    term: Term
     result: TagResult
     verdict: SetVerdict
+
+    @property
+    def name(self) -> str:
+        return self.term.name
+
+    @property
+    def description(self) -> str:
+        return self.term.label
 
     @property
     def needs_attention(self) -> bool:
@@ -54,7 +62,7 @@ class Instrument:
         """The bias in words, such as "21.3 K too low"."""
         if self.bias is None:
             return "wrong by an unknown amount"
-        size = quantity(abs(self.bias), self.result.unit, self.result.sigma)
+        size = self.term.difference.text(abs(self.bias), self.result.sigma)
         return f"{size} too {'high' if self.bias > 0 else 'low'}"
 
 
@@ -85,13 +93,12 @@ class Leak:
 
     name: str
     result: LeakResult
+    scale: Scale
     alternatives: tuple[str, ...] = ()
 
     @property
     def headline(self) -> str:
-        size = (
-            "material" if self.result.size is None else quantity(self.result.size, self.result.unit, self.result.sigma)
-        )
+        size = "material" if self.result.size is None else self.scale.text(self.result.size, self.result.sigma)
         return f"{self.name} {'may be leaking' if self.alternatives else 'is leaking'} {size}"
 
 
@@ -150,7 +157,8 @@ class Assessment:
         return f"No fault found in any of the {checked} instruments"
 
 
-def assess(result: Reconciliation, model: PlantModel) -> Assessment:
+def assess(result: Reconciliation, model: PlantModel, units: Units = AS_STORED) -> Assessment:
+    words = Words(model, units)
     instead = {flagged: others for flagged, *others in result.faults}
     doubted = {other for others in instead.values() for other in others}
 
@@ -169,19 +177,16 @@ def assess(result: Reconciliation, model: PlantModel) -> Assessment:
             return SetVerdict.WEAKLY_CHECKED
         return SetVerdict.CONSISTENT if tag.redundant else SetVerdict.UNCHECKED
 
-    def description(name: str) -> str:
-        tag = model.tags[name]
-        return tag.spec.description or model.variables[tag.variable].description or tag.variable
-
     def leak(entry: Entry) -> Leak:
-        return Leak(entry.subject, result.leaks[entry.subject], tuple(each.label for each in instead.get(entry, ())))
+        found, others = result.leaks[entry.subject], tuple(each.label for each in instead.get(entry, ()))
+        return Leak(entry.subject, found, units.scales(found.unit).difference, others)
 
     def fault(flagged: Instrument) -> Fault:
         others = instead[Entry.tag(flagged.name)]
         tags = [by_name[each.subject] for each in others if not each.is_leak]
         return Fault(flagged, tags, [leak(each) for each in others if each.is_leak])
 
-    by_name = {name: Instrument(name, description(name), tag, verdict(name, tag)) for name, tag in result.tags.items()}
+    by_name = {name: Instrument(words.tag(name), tag, verdict(name, tag)) for name, tag in result.tags.items()}
     instruments = sorted(by_name.values(), key=_worst_first)
     faults = [fault(each) for each in instruments if each.result.flagged]
     leaks = [leak(each) for each in instead if each.is_leak]

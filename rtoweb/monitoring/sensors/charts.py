@@ -1,9 +1,9 @@
+import numpy as np
 import plotly.graph_objects as go
 
 from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, MOST_ROWS, PALE, plain, row_chart
-from rtoweb.core.common.numbers import quantity
 from rtoweb.monitoring.sensors.assessment import Assessment, Instrument
-from rtoweb.monitoring.sensors.uncertainty import Z_95, Uncertainty
+from rtoweb.monitoring.sensors.uncertainty import Quantity, Uncertainty
 
 
 def bias_chart(assessment: Assessment) -> go.Figure | None:
@@ -35,47 +35,52 @@ def narrowing_chart(uncertainty: Uncertainty) -> go.Figure | None:
     shown = [each for each in uncertainty.tags if not each.result.flagged][:MOST_ROWS]
     if not shown:
         return None
-    figure = row_chart([each.name for each in shown], "Sigma, % of the instrument's own", row_height=30)
+    figure = row_chart([each.term.name for each in shown], "Sigma, % of the instrument's own", row_height=30)
     bars = {"y": list(range(len(shown))), "orientation": "h", "width": 0.6, "hoverinfo": "text+name"}
     for name, colour, lengths, sigmas in [
         ("Instrument alone", PALE, [100] * len(shown), [each.result.sigma for each in shown]),
         ("Reconciled", INK, [100 * each.ratio for each in shown], [each.result.reconciled_sigma for each in shown]),
     ]:
-        labels = [plain(quantity(sigma, each.result.unit, sigma)) for sigma, each in zip(sigmas, shown, strict=True)]
+        labels = [plain(each.term.difference.text(sigma, sigma)) for sigma, each in zip(sigmas, shown, strict=True)]
         figure.add_bar(name=name, x=lengths, marker_color=colour, hovertext=labels, **bars)
     return figure.update_layout(barmode="overlay")
 
 
 def parameter_chart(uncertainty: Uncertainty) -> go.Figure | None:
-    """Each parameter's 95% interval, on a scale where its prior is 0 ± 1."""
-    shown = [
-        (each.variable.name, (value - prior.value) / prior.sigma, sigma / prior.sigma, each.result)
-        for each in uncertainty.parameters[:MOST_ROWS]
-        if (prior := each.variable.prior)
-        and (value := each.result.value) is not None
-        and (sigma := each.result.sigma) is not None
-    ]
+    """Each parameter's 95% interval, on a scale where its prior is 0 ± 1. Both end at its physical bounds."""
+    shown = [each for each in uncertainty.parameters[:MOST_ROWS] if each.variable.prior and None not in each.interval]
     if not shown:
         return None
-    names, shifts, widths, results = zip(*shown, strict=True)
+    estimate, low, high, prior_low, prior_high = np.array([_against_prior(each) for each in shown]).T
     rows = list(range(len(shown)))
-    figure = row_chart(names, "Distance from the prior, in its sigmas", row_height=44)
-    prior_band = {"x": [2 * Z_95] * len(rows), "base": -Z_95, "orientation": "h", "width": 0.6, "hoverinfo": "skip"}
-    figure.add_bar(name="Prior", y=rows, marker_color=GRID, **prior_band)
+    figure = row_chart([each.term.label for each in shown], "Distance from the prior, in its sigmas", row_height=44)
+    prior_band = {"x": (prior_high - prior_low).tolist(), "base": prior_low.tolist(), "orientation": "h", "width": 0.6}
+    figure.add_bar(name="Prior", y=rows, marker_color=GRID, hoverinfo="skip", **prior_band)
+    reach = {"array": (high - estimate).tolist(), "arrayminus": (estimate - low).tolist()}
     figure.add_scatter(
         name="Estimate",
-        x=shifts,
+        x=estimate.tolist(),
         y=rows,
         mode="markers",
         marker={"color": INK, "size": 8},
-        error_x={"array": [Z_95 * width for width in widths], "color": INK, "thickness": 1.5},
-        hovertext=[plain(quantity(result.value, result.unit, result.sigma)) for result in results],
+        error_x={**reach, "color": INK, "thickness": 1.5},
+        hovertext=[
+            plain(f"{each.term.in_full}: {each.term.text(each.result.value, each.result.sigma)}") for each in shown
+        ],
         hoverinfo="text",
     )
     return figure
 
 
+def _against_prior(each: Quantity) -> list[float]:
+    """The estimate, the ends of its interval and those of the prior's, in the prior's sigmas from its value."""
+    term, prior = each.term, each.variable.prior
+    assert prior
+    points = [term.value.show(each.result.value), *each.interval, *term.interval(prior.value, prior.sigma)]
+    return [(point - term.value.show(prior.value)) / term.difference.show(prior.sigma) for point in points]
+
+
 def _measured_and_reconciled(each: Instrument) -> str:
     tag = each.result
-    measured, reconciled = (quantity(value, tag.unit, tag.sigma) for value in (tag.measured, tag.reconciled))
-    return "<br>".join(map(plain, [each.name, f"Measured {measured}", f"Reconciled {reconciled}"]))
+    measured, reconciled = (each.term.text(value, tag.sigma) for value in (tag.measured, tag.reconciled))
+    return "<br>".join(map(plain, [each.name, each.description, f"Measured {measured}", f"Reconciled {reconciled}"]))

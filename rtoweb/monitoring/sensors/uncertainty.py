@@ -7,15 +7,15 @@ from modelsvc import Plant as PlantModel
 from modelsvc import Reconciliation
 from modelsvc.algebra import Variable
 from modelsvc.estimation import TagResult, VariableResult
-
-Z_95 = 1.96
+from rtoweb.core.common.units import AS_STORED, Units
+from rtoweb.core.common.words import Term, Words
 
 
 @dataclass(frozen=True)
 class Narrowing:
     """An instrument's sigma before reconciling, and that of the estimate of the same quantity."""
 
-    name: str
+    term: Term
     result: TagResult
     ratio: float
 
@@ -27,12 +27,17 @@ class Narrowing:
 @dataclass(frozen=True)
 class Quantity:
     variable: Variable
+    term: Term
     result: VariableResult
 
     @property
-    def interval(self) -> tuple[float, float] | None:
-        value, sigma = self.result.value, self.result.sigma
-        return None if value is None or sigma is None else (value - Z_95 * sigma, value + Z_95 * sigma)
+    def interval(self) -> tuple[float | None, float | None]:
+        """At 95%, in the shown unit."""
+        return self.term.interval(self.result.value, self.result.sigma)
+
+    @property
+    def shown_sigma(self) -> float | None:
+        return self.term.difference.show(self.result.sigma)
 
 
 @dataclass(frozen=True)
@@ -66,15 +71,18 @@ class Uncertainty:
         return "Every quantity can be estimated, but most readings gain little from the others"
 
 
-def uncertainty_of(result: Reconciliation, model: PlantModel, internal: bool = False) -> Uncertainty:
+def uncertainty_of(
+    result: Reconciliation, model: PlantModel, internal: bool = False, units: Units = AS_STORED
+) -> Uncertainty:
+    words = Words(model, units)
     tags = [
-        Narrowing(name, tag, tag.reconciled_sigma / tag.sigma)
+        Narrowing(words.tag(name), tag, tag.reconciled_sigma / tag.sigma)
         for name, tag in result.tags.items()
         if tag.measured is not None and tag.sigma and tag.reconciled_sigma is not None
     ]
     variables = [
-        Quantity(variable, result.variables[name])
+        Quantity(variable, words.variable(name), result.variables[name])
         for name, variable in model.variables.items()
         if name in result.variables and (internal or variable.is_parameter or not variable.internal)
     ]
-    return Uncertainty(sorted(tags, key=lambda each: (each.ratio, each.name)), variables)
+    return Uncertainty(sorted(tags, key=lambda each: (each.ratio, each.term.name)), variables)

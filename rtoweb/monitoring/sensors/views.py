@@ -4,6 +4,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.findings import InputError
 from rtoweb.core.common.errors import conflict
+from rtoweb.core.common.words import units_of, words_for
 from rtoweb.core.plants.services import find_plant
 from rtoweb.monitoring.sensors import charts
 from rtoweb.monitoring.sensors.assessment import assess
@@ -19,11 +20,13 @@ from rtoweb.solving.runs.situation import situation_of
 
 @require_safe
 def instruments(request: HttpRequest, slug: str) -> HttpResponse:
+    """One set's verdicts, and the tests of its balances, which the address named `balances` unfolds."""
     context = situation_context(request, slug)
     situation = context["situation"]
     if situation.result:
-        assessment = assess(situation.result, situation.model)
-        context |= {"assessment": assessment, "bias_chart": charts.bias_chart(assessment)}
+        assessment = assess(situation.result, situation.model, units_of(request))
+        checks = checks_of(situation.result, assessment, situation.estimate.settings["alpha"])
+        context |= {"assessment": assessment, "checks": checks, "bias_chart": charts.bias_chart(assessment)}
     return render(request, "monitoring/sensors/instruments.html", context)
 
 
@@ -32,24 +35,13 @@ def uncertainty(request: HttpRequest, slug: str) -> HttpResponse:
     context = situation_context(request, slug)
     situation = context["situation"]
     if situation.result:
-        found = uncertainty_of(situation.result, situation.model, internal="internal" in request.GET)
+        found = uncertainty_of(situation.result, situation.model, "internal" in request.GET, units_of(request))
         context |= {
             "uncertainty": found,
             "narrowing_chart": charts.narrowing_chart(found),
             "parameter_chart": charts.parameter_chart(found),
         }
     return render(request, "monitoring/sensors/uncertainty.html", context)
-
-
-@require_safe
-def balances(request: HttpRequest, slug: str) -> HttpResponse:
-    context = situation_context(request, slug)
-    situation = context["situation"]
-    if situation.result:
-        assessment = assess(situation.result, situation.model)
-        checks = checks_of(situation.result, assessment, situation.estimate.settings["alpha"])
-        context |= {"assessment": assessment, "checks": checks}
-    return render(request, "monitoring/sensors/balances.html", context)
 
 
 def methods(request: HttpRequest, slug: str) -> HttpResponse:
@@ -65,7 +57,8 @@ def methods(request: HttpRequest, slug: str) -> HttpResponse:
                 raise
             for finding in error.findings:
                 form.add_error(finding.subject, finding.message)
-    context |= {"form": form, "trials": trials_of(situation)}
+    trials = trials_of(situation)
+    context |= {"form": form, "trials": trials, "words": words_for(request, trials.model)}
     return render(request, "monitoring/sensors/methods.html", context, status=400 if form.errors else 200)
 
 

@@ -6,26 +6,28 @@ import plotly.graph_objects as go
 
 from modelsvc.monitoring import TagVerdict
 from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, add_band, local, row_chart, time_chart
+from rtoweb.core.common.words import Term
 from rtoweb.inputs.maintenance.models import Adjustment
-from rtoweb.monitoring.sensors.uncertainty import Z_95
 
 _LOW, _ATTENTION_BAND = "#1d5488", "rgba(178,60,11,0.18)"
 _FULL_COLOUR = 4  # sigmas
 
 
-def trend_chart(trend: pd.DataFrame, unit: str, zone: str, adjustments: Sequence[Adjustment]) -> go.Figure:
-    figure = time_chart(unit)
+def trend_chart(trend: pd.DataFrame, term: Term, zone: str, adjustments: Sequence[Adjustment]) -> go.Figure:
+    figure = time_chart(term.unit)
     known = trend.dropna(subset=["reconciled", "reconciled_sigma"])
-    x, reach = local(known["time"], zone), Z_95 * known["reconciled_sigma"]
-    add_band(figure, "95% band", x, known["reconciled"] - reach, known["reconciled"] + reach)
-    figure.add_scatter(name="Reconciled", x=x, y=known["reconciled"].tolist(), line={"color": INK, "width": 1.2})
-    _add_readings(figure, trend, trend["measured"], zone, "Measured")
+    x, reconciled = local(known["time"], zone), term.value.show(known["reconciled"]).tolist()
+    add_band(figure, "95% band", x, *term.interval(known["reconciled"], known["reconciled_sigma"]))
+    figure.add_scatter(name="Reconciled", x=x, y=reconciled, line={"color": INK, "width": 1.2})
+    _add_readings(figure, trend, term.value.show(trend["measured"]), zone, "Measured")
+    if term.is_switch:
+        figure.update_yaxes(tickvals=[0, 1], ticktext=["off", "on"])
     return _with_events(figure, trend, adjustments, zone)
 
 
 def bias_chart(
     trend: pd.DataFrame,
-    unit: str,
+    term: Term,
     zone: str,
     adjustments: Sequence[Adjustment],
     verdict: TagVerdict | None,
@@ -35,16 +37,18 @@ def bias_chart(
     checked = trend[trend["redundant"].astype(bool)].dropna(subset=["measured", "reconciled"])
     if checked.empty:
         return None
-    figure = time_chart(unit).update_layout(yaxis={"zeroline": True, "zerolinecolor": INK, "rangemode": "tozero"})
+    scale = term.difference
+    figure = time_chart(scale.unit).update_layout(yaxis={"zeroline": True, "zerolinecolor": INK, "rangemode": "tozero"})
     beyond_baseline = checked["measured"] - checked["baseline"].fillna(0) - checked["reconciled"]
-    _add_readings(figure, checked, beyond_baseline, zone, "One set")
+    _add_readings(figure, checked, scale.show(beyond_baseline), zone, "One set")
     if until and verdict and verdict.since and verdict.interval and verdict.bias is not None:
         began = max(verdict.since, trend["time"].min())
         risen = (verdict.drift_per_day or 0) * (until - began) / pd.Timedelta(days=1)
         x, shift = local([began, until], zone), pd.Series([-risen, 0.0])
-        add_band(figure, "95% interval", x, shift + verdict.interval[0], shift + verdict.interval[1], _ATTENTION_BAND)
+        low, high, bias = (scale.show(shift + each) for each in (*verdict.interval, verdict.bias))
+        add_band(figure, "95% interval", x, low, high, _ATTENTION_BAND)
         line = {"color": ATTENTION, "width": 2}
-        figure.add_scatter(name="Diagnosed", x=x, y=(shift + verdict.bias).tolist(), mode="lines", line=line)
+        figure.add_scatter(name="Diagnosed", x=x, y=bias.tolist(), mode="lines", line=line)
     return _with_events(figure, trend, adjustments, zone)
 
 

@@ -5,9 +5,11 @@ from typing import Any
 from django.core.paginator import Paginator
 
 from modelsvc.monitoring import TagVerdict
+from rtoweb.core.common.words import Words
 from rtoweb.core.plants.models import Plant, Tag
 from rtoweb.inputs.maintenance.services import adjustments_of
 from rtoweb.monitoring.reviews.sample import sample
+from rtoweb.monitoring.reviews.services import ReviewState
 from rtoweb.monitoring.worklist import charts, history
 from rtoweb.monitoring.worklist.diagnosing import DIAGNOSIS, is_fault
 from rtoweb.monitoring.worklist.models import Event
@@ -18,7 +20,7 @@ _MAP_TAGS, _MAP_COLUMNS = 100, 42
 _MAP_SETS = 5 * _MAP_COLUMNS  # enough for a median in each cell
 
 
-def tag_context(plant: Plant, tag: Tag, days: int) -> dict[str, Any]:
+def tag_context(plant: Plant, tag: Tag, days: int, words: Words) -> dict[str, Any]:
     standing, spec = DIAGNOSIS.standing(plant), plant.revision.model.tags.get(tag.name)
     review, chosen = standing.done, sample(plant, days, history.MOST_POINTS)
     verdict = review.result.tags.get(tag.name) if review else None
@@ -26,6 +28,7 @@ def tag_context(plant: Plant, tag: Tag, days: int) -> dict[str, Any]:
     context = {
         "tag": tag,
         "spec": spec,
+        "term": words.tag(tag.name),
         "standing": standing,
         "verdict": verdict,
         "is_faulty": verdict and is_fault(verdict),
@@ -37,16 +40,16 @@ def tag_context(plant: Plant, tag: Tag, days: int) -> dict[str, Any]:
     }
     trend = history.tag_trend(chosen, tag)
     if spec and len(trend):
-        shared = trend, spec.unit, plant.timezone, adjustments
+        shared = trend, context["term"], plant.timezone, adjustments
         diagnosed = verdict if verdict and verdict.unit == spec.unit else None
         context["trend_chart"] = charts.trend_chart(*shared)
         context["bias_chart"] = charts.bias_chart(*shared, diagnosed, review and review.last_time)
     return context
 
 
-def map_context(plant: Plant, days: int, page_number: str | None) -> dict[str, Any]:
-    """What the Over time tab shows. The faulty tags come first, and the rest by name."""
-    standing, model = DIAGNOSIS.standing(plant), plant.revision.model
+def map_context(plant: Plant, standing: ReviewState, days: int, page_number: str | None) -> dict[str, Any]:
+    """What the worklist shows of all tags over time. The faulty tags come first, and the rest by name."""
+    model = plant.revision.model
     verdicts: dict[str, TagVerdict] = standing.done.result.tags if standing.done else {}
     faults = {name: verdict for name, verdict in verdicts.items() if is_fault(verdict) and name in model.tags}
     tags = sorted(
@@ -55,10 +58,9 @@ def map_context(plant: Plant, days: int, page_number: str | None) -> dict[str, A
     page = Paginator(tags, _MAP_TAGS).get_page(page_number)
     chosen = sample(plant, days, _MAP_SETS)
     context = {
-        "standing": standing,
-        "page": page,
-        "faults": faults,
-        "rows": [(tag, model.tags[tag.name].spec.description, verdicts.get(tag.name)) for tag in page],
+        "tags": page,
+        "faulty_tags": faults,
+        "rows": [(tag, Words(model).tag(tag.name).label, verdicts.get(tag.name)) for tag in page],
         "simulated": chosen.simulated,
     }
     if len(chosen.estimates):

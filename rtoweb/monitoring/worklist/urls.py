@@ -8,7 +8,7 @@ pages = [
     path("plants/<slug:slug>/worklist/round/", views.daily_round, name="round"),
     path("plants/<slug:slug>/worklist/round.<str:extension>", views.daily_round, name="round-file"),
     path("plants/<slug:slug>/worklist/<int:finding_id>/", views.finding, name="finding"),
-    path("plants/<slug:slug>/instruments/over-time/", views.tag_map, name="tag-map"),
+    path("plants/<slug:slug>/instruments/over-time/", views.worklist, name="tag-map"),
     path("plants/<slug:slug>/instruments/<int:tag_id>/", views.tag, name="tag"),
 ]
 routes = [

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from modelsvc.findings import InputError
 from rtoweb.core.accounts.permissions import may
 from rtoweb.core.common.errors import status_of
+from rtoweb.core.common.words import words_for
 from rtoweb.core.plants.models import Plant
 from rtoweb.core.plants.services import find_plant
 from rtoweb.monitoring.reviews.views import redirect_back
@@ -20,7 +21,8 @@ from rtoweb.monitoring.worklist.models import FaultFinding
 
 @require_safe
 def worklist(request: HttpRequest, slug: str) -> HttpResponse:
-    plant = find_plant(request.user, slug)
+    """The findings, and all tags over time, whose verdicts the address named `tag-map` unfolds."""
+    plant, span = find_plant(request.user, slug), _span(request)
     standing = DIAGNOSIS.standing(plant)  # first, so that a job that ends meanwhile still makes the page reload
     verdicts = [each.verdict for each in standing.done.result.tags.values()] if standing.done else []
     settled = services.findings_of(plant).exclude(state__in=FaultFinding.OPEN)
@@ -41,6 +43,10 @@ def worklist(request: HttpRequest, slug: str) -> HttpResponse:
         },
         "page": Paginator(settled, 10).get_page(request.GET.get("page")),
     }
+    unfolded = request.resolver_match.url_name == "tag-map"
+    tags_page = request.GET.get("tags") or (request.GET.get("page") if unfolded else None)
+    context |= {"unfolded": unfolded or "tags" in request.GET, **span}
+    context |= pages.map_context(plant, standing, span["days"], tags_page)
     return render(request, "monitoring/worklist/worklist.html", context)
 
 
@@ -82,15 +88,9 @@ def finding(request: HttpRequest, slug: str, finding_id: int) -> HttpResponse:
 @require_safe
 def tag(request: HttpRequest, slug: str, tag_id: int) -> HttpResponse:
     plant, span = find_plant(request.user, slug), _span(request)
-    context = pages.tag_context(plant, get_object_or_404(plant.tags, pk=tag_id), span["days"])
-    return render(request, "monitoring/worklist/tag.html", {"plant": plant, "tab": "tag-map", **span, **context})
-
-
-@require_safe
-def tag_map(request: HttpRequest, slug: str) -> HttpResponse:
-    plant, span = find_plant(request.user, slug), _span(request)
-    context = pages.map_context(plant, span["days"], request.GET.get("page"))
-    return render(request, "monitoring/worklist/map.html", {"plant": plant, **span, **context})
+    words = words_for(request, plant.revision.model)
+    context = pages.tag_context(plant, get_object_or_404(plant.tags, pk=tag_id), span["days"], words)
+    return render(request, "monitoring/worklist/tag.html", {"plant": plant, "tab": "worklist", **span, **context})
 
 
 @require_POST

@@ -3,6 +3,8 @@
 from modelsvc.findings import listing
 from modelsvc.monitoring import ProcessChange, TagVerdict
 from rtoweb.core.common.numbers import figure, quantity
+from rtoweb.core.common.units import AS_STORED, Units
+from rtoweb.core.common.words import Words
 from rtoweb.monitoring.worklist.models import FaultFinding
 
 _CHECKS = {
@@ -15,8 +17,8 @@ _CHECKS = {
 
 
 def description(finding: FaultFinding) -> str:
-    tags = finding.plant.revision.model.tags
-    return "; ".join(dict.fromkeys(filter(None, (tags[n].spec.description for n in finding.suspects if n in tags))))
+    words = Words(finding.plant.revision.model)
+    return "; ".join(dict.fromkeys(words.tag(name).label for name in finding.suspects if name in words.model.tags))
 
 
 def how_wrong(finding: FaultFinding) -> str:
@@ -60,9 +62,10 @@ def next_step(finding: FaultFinding) -> str:
     )
 
 
-def size(verdict: TagVerdict) -> str:
+def size(verdict: TagVerdict, units: Units = AS_STORED) -> str:
     """The bias and its 95% interval."""
     if verdict.bias is None or not verdict.interval:
         return ""
-    reach = (verdict.interval[1] - verdict.interval[0]) / 2
-    return f"{figure(verdict.bias, reach, signed=True)} ± {quantity(reach, verdict.unit, reach)}"
+    scale = units.scales(verdict.unit, from_zero=False).difference
+    bias, reach = scale.show([verdict.bias, (verdict.interval[1] - verdict.interval[0]) / 2])
+    return f"{figure(bias, reach, signed=True)} ± {quantity(reach, scale.unit, reach)}"

@@ -25,7 +25,7 @@ def test_the_cleaning_list_gives_the_rate_of_decline_and_a_days_earnings(api, pa
     (split,) = health["parameters"]
     assert split["trend"]["per_day"] == pytest.approx(-0.2, rel=0.01)
     assert (split["gain"], health["gain_unit"]) == (pytest.approx(24 * 1800 * (1 / 0.5 - 1 / 0.6), rel=0.01), "$ a day")
-    assert "Restoring split would gain 14" in text_of(pages.get("/plants/still/equipment/"))
+    assert "Restoring Split would gain 14" in text_of(pages.get("/plants/still/equipment/"))
 
 
 def test_a_decline_that_a_drifting_meter_causes_is_put_in_doubt(engineer, plant, diagnosed, work):

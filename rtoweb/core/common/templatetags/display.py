@@ -10,7 +10,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from rtoweb.core.common import numbers
-from rtoweb.core.common.navigation import tabs
+from rtoweb.core.common.navigation import UNDER, tabs
+from rtoweb.core.common.sections import section_url
 from rtoweb.core.common.units import Scale
 from rtoweb.core.common.words import Term
 
@@ -27,6 +28,15 @@ def navigation(context: template.Context) -> dict[str, Any]:
     page = context.get("tab") or context["request"].resolver_match.url_name
     sections, pages = tabs(context["plant"].slug, page, context.get("same_set", ""))
     return {"plant": context["plant"], "sections": sections, "pages": pages}
+
+
+@register.simple_tag(takes_context=True)
+def manual_url(context: template.Context) -> str:
+    """The section of the manual that tells of this page. An error's page may have no route, or no request."""
+    match = getattr(context.get("request"), "resolver_match", None)
+    page = match.url_name if match else ""
+    tab = context.get("tab") or page
+    return section_url(page, tab, UNDER.get(tab, ""))
 
 
 @register.simple_tag
@@ -48,9 +58,16 @@ def cell(
     value: float | None, sigma: float | None = None, wide: bool = False, of: Term | Scale | None = None, **style: Any
 ) -> str:
     """A table cell that shows a rounded figure, and sorts and exports the exact one. Phones leave out `wide` ones."""
-    exact = "" if value is None else repr(_scale(of).show(value))
     classes = "number wide" if wide else "number"
-    return format_html('<td class="{}" data-value="{}">{}</td>', classes, exact, figure(value, sigma, of, **style))
+    return format_html(
+        '<td class="{}" data-value="{}">{}</td>', classes, exact(value, of), figure(value, sigma, of, **style)
+    )
+
+
+@register.simple_tag
+def exact(value: float | None, of: Term | Scale | None = None) -> str:
+    """For a cell's data-value."""
+    return "" if value is None else repr(_scale(of).show(value))
 
 
 def _scale(of: Term | Scale | None) -> Scale:

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from modelsvc import Calibration
 from rtoweb.core.common.charts import BAND, GREY, INK, local, time_chart
+from rtoweb.core.common.words import Term
 
 BEFORE = "#9aa5af"
 _LOWEST = 0.01  # of the logarithmic axis: a set may close perfectly by chance
@@ -18,12 +19,12 @@ def closure_chart(found: Calibration, zone: str) -> go.Figure:
     return figure.update_yaxes(type="log", dtick=1)
 
 
-def error_chart(found: Calibration, name: str, zone: str) -> go.Figure:
+def error_chart(found: Calibration, term: Term, zone: str) -> go.Figure:
     """The band is two of the tag's stated sigmas either way."""
-    tag = found.tags[name]
-    figure = _before_and_after(found, tag.before, tag.after, tag.unit, zone)
-    if tag.sigma:
-        figure.add_hrect(-2 * tag.sigma, 2 * tag.sigma, fillcolor=BAND, opacity=0.6, line_width=0, layer="below")
+    tag, scale = found.tags[term.name], term.difference
+    figure = _before_and_after(found, scale.show(tag.before), scale.show(tag.after), scale.unit, zone)
+    if sigma := scale.show(tag.sigma):
+        figure.add_hrect(-2 * sigma, 2 * sigma, fillcolor=BAND, opacity=0.6, line_width=0, layer="below")
     return figure
 
 

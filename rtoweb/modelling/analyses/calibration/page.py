@@ -3,6 +3,7 @@ from typing import Any
 from modelsvc import Calibration
 from modelsvc import Plant as PlantModel
 from modelsvc.calibration import TagCalibration
+from rtoweb.core.common.words import Words
 from rtoweb.modelling.analyses.calibration.accepting import fits_the_plant
 from rtoweb.modelling.analyses.calibration.charts import closure_chart, error_chart
 from rtoweb.modelling.analyses.models import Analysis
@@ -10,7 +11,7 @@ from rtoweb.modelling.analyses.models import Analysis
 _SAID_ELSEWHERE = ("adjusted", "constant-fitted", "prior-moved", "baseline-use")  # in the tables, or by the button
 
 
-def calibration_context(done: Analysis, asked: str) -> dict[str, Any]:
+def calibration_context(done: Analysis, asked: str, words: Words) -> dict[str, Any]:
     found, zone = Calibration.model_validate(done.result), done.plant.timezone
     tags = sorted(found.tags.items(), key=lambda each: _worst_first(each[1]))
     charted = [name for name, tag in tags if tag.before]
@@ -25,7 +26,7 @@ def calibration_context(done: Analysis, asked: str) -> dict[str, Any]:
         "charted": charted,
         "tag": tag,
         "closure_chart": closure_chart(found, zone),
-        "error_chart": error_chart(found, tag, zone) if tag else None,
+        "error_chart": error_chart(found, words.tag(tag), zone) if tag else None,
         "fits": fits_the_plant(done),
         "in_use": bool(accepted and _learnt_from(accepted.model) == _learnt_from(done.plant.revision.model)),
     }

@@ -4,15 +4,16 @@ import plotly.graph_objects as go
 
 from modelsvc import ModelCheck
 from rtoweb.core.common.charts import ATTENTION, GREY, INK, PALE, local, time_chart
+from rtoweb.core.common.words import Term
 from rtoweb.inputs.measurements.charts import WARNING_TINT, shade
 
 MODEL = "#1d5488"
 
 
-def output_chart(check: ModelCheck, tag: str, zone: str) -> go.Figure:
+def output_chart(check: ModelCheck, term: Term, zone: str) -> go.Figure:
     """The four curves of one output, with its lasting gap shaded."""
-    output, times = check.outputs[tag], local(check.times, zone)
-    figure = time_chart(output.unit, height=320)
+    output, times = check.outputs[term.name], local(check.times, zone)
+    figure = time_chart(term.unit, height=320)
     curves = [
         ("Model, raw inputs", output.from_raw, {"mode": "lines", "line": {"color": PALE, "width": 1}}),
         ("Model", output.from_reconciled, {"mode": "lines", "line": {"color": MODEL, "width": 1.6}}),
@@ -20,7 +21,7 @@ def output_chart(check: ModelCheck, tag: str, zone: str) -> go.Figure:
         ("Measured", output.measured, {"mode": "markers", "marker": {"color": INK, "size": 3.5}}),
     ]
     for name, values, style in curves:
-        figure.add_scatter(x=times, y=values, name=name, **style)
+        figure.add_scatter(x=times, y=term.value.show(values), name=name, **style)
     if gap := output.gap:
         since, until = check.times[gap.first_set], check.times[gap.last_set]
         if since and until:

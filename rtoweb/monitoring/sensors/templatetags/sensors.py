@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from modelsvc.findings import Finding
+from rtoweb.core.common.templatetags.words import page_words
 
 register = template.Library()
 
@@ -28,3 +29,10 @@ def tag_links(context: template.Context, names: Iterable[str]) -> str:
 @register.filter
 def coded(findings: Iterable[Finding], code: str) -> list[Finding]:
     return [finding for finding in findings if finding.code == code]
+
+
+@register.simple_tag(takes_context=True)
+def source_of_variance(context: template.Context, source: str) -> str:
+    """One that is no tag, such as "prior of E1.U", with the parameter's plain name."""
+    before, prior, name = source.partition("prior of ")
+    return f"{prior}{page_words(context).variable(name)}" if prior and not before else source

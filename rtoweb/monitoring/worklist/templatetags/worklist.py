@@ -4,12 +4,25 @@ from typing import Any
 from django import template
 
 from modelsvc.findings import Finding, amount
+from modelsvc.monitoring import TagVerdict
+from rtoweb.core.common.templatetags.words import restated
+from rtoweb.core.common.words import units_of
 from rtoweb.monitoring.worklist import baseline, wording
 from rtoweb.monitoring.worklist.models import FaultFinding
 
 register = template.Library()
-for words in (wording.description, wording.how_wrong, wording.next_step, wording.size):
+for words in (wording.description, wording.how_wrong, wording.next_step):
     register.filter(words)
+
+
+@register.simple_tag(takes_context=True)
+def size_of(context: template.Context, verdict: TagVerdict) -> str:
+    return wording.size(verdict, units_of(context["request"]))
+
+
+@register.simple_tag(takes_context=True)
+def title_of(context: template.Context, finding: FaultFinding) -> str:
+    return restated(context, str(finding), finding.change.change) if finding.is_change else str(finding)
 
 
 @register.inclusion_tag("monitoring/worklist/_baseline.html", takes_context=True)
@@ -22,7 +35,7 @@ def baseline_warnings(context: template.Context, linked: bool = True) -> dict[st
 
 @register.filter
 def offered_correction(finding: FaultFinding) -> str:
-    """The correction to offer for a finding, if any.
+    """The correction to offer for a finding, if any, in the tag's own unit.
 
     Only a steady bias on a known tag has one amount that puts it right.
     """

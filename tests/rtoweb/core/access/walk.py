@@ -28,6 +28,7 @@ SCENARIO = {"name": "winter", "revision": 1, "objective": "prices", "price-name"
 # Any other route is read by the plant's members.
 READERS = {
     **dict.fromkeys(["sign-in/", "sign-in/<int:user_id>/<str:key>/", "healthz"], ANYONE),
+    **dict.fromkeys(["manual/", "manual/<path:file>"], ANYONE),
     **dict.fromkeys([f"{API}schema/", f"{API}docs/", f"{API}plant-schema/"], ANYONE),
     **dict.fromkeys(["", "account/", "add-plant/", "add-plant/streams.<str:extension>", f"{API}plants/"], USERS),
     **dict.fromkeys([f"{root}audit/{file}" for root in ("", API) for file in ("", "log.<str:extension>")], USERS),
@@ -51,6 +52,7 @@ def parameters(plant):
         "extension": "csv",
         "example": "mixer",
         "key": "unknown",
+        "file": "docs/access.md",
         "user_id": User.objects.earliest("pk").pk,
         "token_id": Token.objects.earliest("pk").pk,
         "job_id": Job.objects.filter(kind__startswith="review-").latest("pk").pk,

@@ -2,15 +2,12 @@
 
 import hashlib
 import json
-import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-import pytest
-
-from tests.services import free_port, program
+from tests.services import free_port, give_up, program
 
 HERE = Path(__file__).parent
 FLOW, HOT = "ns=2;s=flow", "nsu=urn:column;s=hot"
@@ -19,7 +16,6 @@ FLOW, HOT = "ns=2;s=flow", "nsu=urn:column;s=hot"
 def node_command():
     node = program("node", "nodejs")
     if not (HERE / "node-opcua/node_modules").exists():
-        give_up = pytest.fail if os.environ.get("TESTS_REQUIRE_PROGRAMS") else pytest.skip
         give_up(f"node-opcua is not installed: run `npm install --no-package-lock` in {HERE / 'node-opcua'}")
     return [node, HERE / "node-opcua/server.js"]
 

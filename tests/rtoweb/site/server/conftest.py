@@ -1,14 +1,11 @@
 """A browser, and one site that all tests share which do it no harm."""
 
-import os
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.rtoweb.site.server.site import Site
-from tests.services import program
+from tests.services import chromium
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 ABORTED = ("htmx:afterRequest", "htmx:sendAbort")  # htmx logs a request that a newer one replaces as an error
 expect.set_options(timeout=30_000)
 
@@ -22,9 +19,8 @@ def site(tmp_path_factory):
 
 @pytest.fixture(scope="module")  # Django refuses to reach the database while Playwright's event loop runs
 def browser():
-    path = program(os.environ.get("TESTS_BROWSER", "chromium"), "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

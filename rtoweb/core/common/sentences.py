@@ -1,0 +1,56 @@
+"""Sentences that the engine wrote and that are stored, as one user reads them."""
+
+import re
+from collections.abc import Iterable
+
+from modelsvc import Plant as PlantModel
+from modelsvc.findings import amount
+from rtoweb.core.common.units import AS_STORED
+from rtoweb.core.common.words import Words
+
+# One with a dot or an underscore, which no word of the sentence could be. In quotes or brackets it is meant as it is.
+_IDENTIFIER = re.compile(r"""(?<![\w.("'-])\w+(?:[._]\w+)+(?![\w"'-])""")
+_NUMBER = r"\d+(?:\N{NARROW NO-BREAK SPACE}\d{3})*(?:\.\d+)?(?:e[+-]?\d+)?"
+_FEWEST_DIGITS, _MOST_DIGITS = 2, 4
+
+
+def with_names(text: str, words: Words) -> str:
+    """Turns S27.T into "R3 inlet temperature (S27.T)". A tag keeps its name, by which people know it."""
+
+    def named(match: re.Match[str]) -> str:
+        return match[0] if match[0] in words.model.tags else words.variable(match[0]).in_full
+
+    return _IDENTIFIER.sub(named, text)
+
+
+def with_differences(text: str, words: Words, exact: Iterable[float | None] = ()) -> str:
+    """Converts each "21 K" or "2.1 ± 0.3 t/h". Only for a sentence in which every figure is a difference.
+
+    `exact` has figures that the sentence rounds, so that they are not rounded twice.
+    """
+    if words.units == AS_STORED:
+        return text
+    unrounded = {amount(abs(value), "", _FEWEST_DIGITS): abs(value) for value in exact if value}
+
+    def converted(match: re.Match[str]) -> str:
+        scale = words.units.scales(match["unit"], from_zero=False).difference
+        if not scale.converts:
+            return f"{match['sign']}{match['figures']} {scale.unit}"
+        figures = match["figures"].replace("\N{NARROW NO-BREAK SPACE}", "").split(" ± ")
+        shown = (amount(scale.show(unrounded.get(each, float(each))), "", _digits(each)) for each in figures)
+        return f"{match['sign']}{' ± '.join(shown)} {scale.unit}"
+
+    return words.model.derived(_amounts).sub(converted, text)
+
+
+def _amounts(model: PlantModel) -> re.Pattern[str]:
+    units = {each.unit for each in (*model.variables.values(), *model.tags.values(), *model.equations)} - {""}
+    choice = "|".join(map(re.escape, sorted(units, key=len, reverse=True))) or "(?!)"
+    return re.compile(rf"(?<![\w.,-])(?P<sign>-?)(?P<figures>{_NUMBER}(?: ± {_NUMBER})?) (?P<unit>{choice})(?![\w/-])")
+
+
+def _digits(figure: str) -> int:
+    """How many significant digits it was written with. The zeros at the end of 270 may be none."""
+    digits = figure.partition("e")[0]
+    digits = digits.replace(".", "").lstrip("0") if "." in digits else digits.strip("0")
+    return min(max(len(digits), _FEWEST_DIGITS), _MOST_DIGITS)
