@@ -42,6 +42,10 @@ services:
   bulk-worker:
     <<: *rtoweb
     command: [rtoweb, serve, --only, bulk-worker]
+    environment:
+      <<: *environment
+      RTOWEB_ALIVE_FILE: /data/bulk-worker-alive
+    volumes: ["web:/data"] # the secret key, which opens the webhooks' secrets
 
   beat:
     <<: *rtoweb

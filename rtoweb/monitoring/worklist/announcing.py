@@ -18,5 +18,5 @@ def announce_finding(instance: FaultFinding, created: bool, raw: bool, **_: obje
 
 def finding_data(finding_id: int) -> dict[str, Any]:
     finding = FaultFinding.objects.get(pk=finding_id)
-    page = datadir.address() + reverse("finding", args=[finding.plant.slug, finding.pk])
+    page = datadir.link(reverse("finding", args=[finding.plant.slug, finding.pk]))
     return WorklistItemSerializer(finding).data | {"page": page}
