@@ -7,6 +7,7 @@ from urllib.parse import unquote
 
 from rtoweb import __version__, datadir
 from rtoweb.core.common import environment
+from rtoweb.core.people.single_sign_on import options as single_sign_on
 
 DATA_DIR = datadir.data_dir()
 FRONTEND = Path(str(files("frontend")))
@@ -140,6 +141,8 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+SINGLE_SIGN_ON = single_sign_on.from_environment()
+PROVIDER_ROLE_DAYS = environment.count("RTOWEB_OIDC_DAYS", 30, least=0)
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 # Cookies are shared between the ports of a host, so Django's usual names would clash with other sites on it.

@@ -48,6 +48,13 @@ def chromium():
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
+def node_command(script):
+    node = program("node", "nodejs")
+    if not script.with_name("node_modules").exists():
+        give_up(f"{script.parent.name} is not installed: run `npm install --no-package-lock` in {script.parent}")
+    return [node, script]
+
+
 def postgres_program(name):
     return program(name, folders=sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))
 

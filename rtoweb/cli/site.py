@@ -1,4 +1,4 @@
-"""The commands that work on the site's database: serve, adduser and manage."""
+"""The commands that work on the site's database: serve, adduser, doctor and manage."""
 
 import argparse
 import os
@@ -29,6 +29,9 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     parser.add_argument("--read-only", action="store_true", help="limit the token to reading")
     parser.add_argument("--days", type=int, help="let the token expire after this many days")
     parser.set_defaults(run=adduser)
+
+    parser = commands.add_parser("doctor", help="try the solvers, database, broker, mail, sign-on and links")
+    parser.set_defaults(run=doctor)
 
     commands.add_parser("manage", help="run one of Django's commands")
 
@@ -78,6 +81,13 @@ def adduser(args: argparse.Namespace) -> int:
         print(f"{user} also keeps the role {user.role} on every plant.", file=sys.stderr)
     print(answer)
     return 0
+
+
+@_without_traceback
+def doctor(args: argparse.Namespace) -> int:
+    from rtoweb.site.server.doctor import doctor
+
+    return doctor()
 
 
 def manage(arguments: list[str]) -> int:

@@ -22,6 +22,8 @@ class BearerAuthentication(TokenAuthentication):
             raise AuthenticationFailed("This token is unknown or has been revoked.")
         if token.has_expired:
             raise AuthenticationFailed(f"This token expired on {token.expires_at:%Y-%m-%d at %H:%M} UTC.")
+        if token.user.has_lapsed:
+            raise AuthenticationFailed(f"The roles of {token.user} have lapsed. They return at the next sign-in.")
         token.user.token = token
         return token.user, token
 

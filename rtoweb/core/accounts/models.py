@@ -1,3 +1,6 @@
+from datetime import datetime, timedelta
+
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.utils import timezone
@@ -15,8 +18,27 @@ class User(AbstractUser):
     # {slug: role}. They come with the user's row, so that no check costs a query. A slug never changes.
     plant_roles = models.JSONField(default=dict, blank=True)
     display_units = models.JSONField(default=dict, blank=True)  # such as {"temperature": "°F"}; see common/units.py
+    # Whom single sign-on knows this user as. Such a user has no password, and only the roles that the provider gives.
+    issuer = models.TextField(blank=True, default="")
+    subject = models.TextField(blank=True, default="")
 
     token: "Token | None" = None  # the one that this request came with
+
+    class Meta(AbstractUser.Meta):
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], condition=~models.Q(issuer=""), name="one_identity")
+        ]
+
+    @property
+    def roles_lapse_at(self) -> datetime | None:
+        """The provider tells of a lost role only at a sign-in, and someone who has left never signs in again."""
+        if not (self.issuer and self.last_login and settings.PROVIDER_ROLE_DAYS):
+            return None
+        return self.last_login + timedelta(days=settings.PROVIDER_ROLE_DAYS)
+
+    @property
+    def has_lapsed(self) -> bool:
+        return self.roles_lapse_at is not None and self.roles_lapse_at <= timezone.now()
 
     def roles_on(self, slug: str | None) -> list[Role]:
         return [Role(role) for role in dict.fromkeys([self.role, self.plant_roles.get(slug)]) if role]

@@ -20,7 +20,7 @@ class Place(Protocol):
 def may(user: User, action: Action, plant: Place | None) -> bool:
     """Whether the user may do this. With no `plant`, only a site-wide role counts."""
     slug = plant.slug if plant else None
-    if not user.is_active or _is_beyond_token(user, slug):
+    if not user.is_active or user.has_lapsed or _is_beyond_token(user, slug):
         return False
     return user.is_superuser or any(action in ALLOWED[role] for role in user.roles_on(slug))
 

@@ -29,6 +29,7 @@ def set_user(name: str, role: Role | None, plant: Place | None = None) -> User:
     if user is None:
         user = User(username=name)
         user.set_unusable_password()
+    require_local(user)
     if plant:
         others = {slug: held for slug, held in user.plant_roles.items() if slug != plant.slug}
         user.plant_roles = others | ({plant.slug: role.value} if role else {})
@@ -43,9 +44,16 @@ def set_user(name: str, role: Role | None, plant: Place | None = None) -> User:
     return user
 
 
+def require_local(user: User) -> None:
+    """A role, password or link given here would outlast the provider's word."""
+    if user.issuer:
+        message = f"{user} signs in through the identity provider, which alone gives their roles and credentials."
+        raise conflict("provider-user", message, "Change them there, or add a local user under another name.")
+
+
 def administrator() -> User:
-    """The site's first superuser, created if there is none."""
-    if existing := User.objects.filter(is_superuser=True, is_active=True).order_by("id").first():
+    """The site's first local superuser, created if there is none."""
+    if existing := User.objects.filter(is_superuser=True, is_active=True, issuer="").order_by("id").first():
         return existing
     taken = User.objects.filter(username="admin").exists()
     name = f"admin-{secrets.token_hex(2)}" if taken else "admin"
@@ -71,6 +79,8 @@ def change_user(by: User, user: User, role: Role | None, is_superuser: bool, is_
     An administrator is an engineer on every plant. Nobody demotes themselves, so one always remains.
     """
     require(by, Action.ADMINISTER, None)
+    if user.issuer:  # can only be shut out
+        role, is_superuser = Role(user.role) if user.role else None, user.is_superuser
     if user.pk == by.pk and not (is_superuser and is_active):
         raise conflict("own-account", "You cannot take away your own access.", "Ask another administrator.")
     if is_superuser:
@@ -98,12 +108,13 @@ def sign_in_link(user: User) -> str:
 
     It is good for three days, and only once: its key covers the time of the last sign-in.
     """
+    require_local(user)
     link_issued.send(User, user=user)
     return datadir.link(reverse("sign-in-link", args=[user.pk, default_token_generator.make_token(user)]))
 
 
 def user_for_link(user_id: int, key: str) -> User | None:
-    user = User.objects.filter(pk=user_id, is_active=True).first()
+    user = User.objects.filter(pk=user_id, is_active=True, issuer="").first()
     return user if default_token_generator.check_token(user, key) else None
 
 

@@ -3,11 +3,14 @@
 import logging
 import re
 import smtplib
+import ssl
 from collections.abc import Iterable, Sequence
 from email.errors import HeaderParseError
 from email.headerregistry import Address
+from email.utils import parseaddr
 from typing import Any
 
+from django.conf import settings
 from django.core.mail import EmailMessage
 from django.core.mail.backends import smtp
 from django.core.mail.message import sanitize_address
@@ -18,6 +21,7 @@ log = logging.getLogger(__name__)
 
 Attachment = tuple[str, bytes, str]  # a file's name, content and media type
 LONGEST_SUBJECT, LONGEST_ADDRESS, LONGEST_LIST = 200, 254, 10_000  # characters
+FIRST_REFUSAL = 400  # of SMTP's reply codes
 # The words before an address in angle brackets, which mail programs copy along with it. They may hold commas.
 _NAME = re.compile(r'(?:"[^"]*"\s*|(?<![^\s,;])(?:[^\s,;<>@"]+[\s,]+){0,12}(?:[^\s,;<>@"]+)?)<([^<>]*)>')
 
@@ -48,6 +52,30 @@ def send_mail(subject: str, body: str, to: Sequence[str], attachments: Iterable[
         EmailMessage(one_line, body, to=to, attachments=list(attachments)).send()
     except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError) as error:
         raise MailRefused(str(error)) from error
+
+
+def try_server(to: Sequence[str]) -> None:
+    """Goes through sending up to the text, so that nothing is sent. Raises an InputError that says what to do."""
+    place = f"The mail server {settings.EMAIL_HOST}, port {settings.EMAIL_PORT},"
+    sender = parseaddr(sanitize_address(settings.DEFAULT_FROM_EMAIL, "utf-8"))[1]
+    try:
+        with Backend() as backend:
+            server = backend.connection
+            server.ehlo_or_helo_if_needed()
+            replies = [(f"the sender {sender}", "RTOWEB_MAIL_FROM", server.mail(sender))]
+            replies += [(each, "the address", server.rcpt(sanitize_address(each, "utf-8"))) for each in to]
+    except ssl.SSLCertVerificationError as error:
+        message = f"{place} has a certificate that is not trusted: {error.verify_message.rstrip('.')}."
+        raise refusal(
+            "mail", message, "Use its own host name, and name a private authority in SSL_CERT_FILE."
+        ) from None
+    except OSError as error:
+        message = f"{place} cannot be used: {str(error).rstrip('.')}."
+        raise refusal("mail", message, "Check that it runs, and RTOWEB_SMTP_URL.") from None
+    for who, setting, (code, reason) in replies:
+        if code >= FIRST_REFUSAL:
+            message = f"{place} refuses {who}: {code} {reason.decode(errors='replace').rstrip('.')}."
+            raise refusal("mail", message, f"Check {setting}, and that this machine may send through the server.")
 
 
 class Backend(smtp.EmailBackend):

@@ -55,7 +55,10 @@ class UserForm(forms.Form):
 
     @classmethod
     def of(cls, user: User) -> "UserForm":
-        return cls(initial={name: getattr(user, name) for name in cls.base_fields}, label_suffix="")
+        form = cls(initial={name: getattr(user, name) for name in cls.base_fields}, label_suffix="")
+        if user.issuer:
+            del form.fields["role"], form.fields["is_superuser"]
+        return form
 
 
 class RoleForm(forms.Form):

@@ -7,7 +7,9 @@ from django.conf import settings
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
 from django.http import HttpResponse
+from django.urls import reverse
 
+from rtoweb import datadir
 from rtoweb.core.accounts.models import User
 from rtoweb.core.common import limits
 
@@ -35,6 +37,14 @@ class SignInForm(AuthenticationForm):
 class SignIn(LoginView):
     template_name = "core/people/sign_in.html"
     form_class = SignInForm
+
+    def get_context_data(self, **more: Any) -> dict[str, Any]:
+        context = super().get_context_data(**more)
+        if options := settings.SINGLE_SIGN_ON:
+            # At the site's own host name, where the provider will send the browser back to.
+            context["provider"] = {"name": options.name, "address": datadir.link(reverse("single-sign-on"))}
+            context["form"].fields["username"].widget.attrs.pop("autofocus", None)
+        return context
 
     def form_valid(self, form: SignInForm) -> HttpResponse:
         return remember_browser(super().form_valid(form), form.get_user())

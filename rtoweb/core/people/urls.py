@@ -3,10 +3,13 @@ from django.urls import path
 
 from rtoweb.core.people import views
 from rtoweb.core.people.sign_in import SignIn
+from rtoweb.core.people.single_sign_on import views as single_sign_on
 
 pages = [
     path("sign-in/", SignIn.as_view(), name="sign-in"),
     path("sign-in/<int:user_id>/<str:key>/", views.sign_in_by_link, name="sign-in-link"),
+    path("sign-in/provider/", single_sign_on.begin, name="single-sign-on"),
+    path("sign-in/provider/return/", single_sign_on.finish, name="single-sign-on-return"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("account/", views.account, name="account"),
     path("account/units/", views.choose_units, name="choose-units"),

@@ -43,6 +43,7 @@ def sign_in_by_link(request: HttpRequest, user_id: int, key: str) -> HttpRespons
 def account(request: HttpRequest) -> HttpResponse:
     form = _password_form(request, request.POST or None)
     if form.is_valid():
+        services.require_local(request.user)
         update_session_auth_hash(request, form.save())
         request.session.pop(CAME_BY_LINK, None)
         messages.success(request, "Your password is set.")
@@ -116,7 +117,7 @@ def people(request: HttpRequest, slug: str) -> HttpResponse:
     context = {
         "plant": plant,
         "people": [(each, each.plant_roles.get(slug, "")) for each in members],
-        "others": User.objects.filter(is_active=True).exclude(pk__in=[each.pk for each in members]),
+        "others": User.objects.filter(is_active=True, issuer="").exclude(pk__in=[each.pk for each in members]),
         "roles": {role: [action for action in Action if action in ALLOWED[role]] for role in Role},
         "findings": findings,
     }

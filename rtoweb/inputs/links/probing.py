@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from modelsvc import Plant as PlantModel
 from modelsvc import ReadOptions
+from modelsvc.findings import refusal
 from modelsvc.signals.reader import TagFinder
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import require
@@ -26,6 +27,7 @@ from rtoweb.inputs.links.services import drafted
 from rtoweb.inputs.links.source import MOST_POINTS, TIMEOUT_SECONDS, Point, Reading, Source
 
 MOST_LISTED = 100
+NO_VALUE = "It has no value yet."
 _AT_ONCE = threading.BoundedSemaphore(3)  # each holds one of the web server's eight threads while the source is slow
 
 
@@ -83,6 +85,17 @@ def try_link(
     return trial
 
 
+def try_stored(link: Link) -> str:
+    """Reads each tag of a saved link once. Says how many have a value, or raises an InputError."""
+    with connected(link.source_class, link.settings(), link.plant.revision.model) as source:
+        values = _live_values(source, link)
+    if faults := [f"{each.tag}: {each.problem}" for each in values if each.problem and each.problem != NO_VALUE]:
+        more = f" {len(faults) - 1} more tags have a problem." if len(faults) > 1 else ""
+        raise refusal("link-tags", f"{link.place} answers. {faults[0]}{more}", "Edit the link, and test it there.")
+    good = sum(each.value is not None for each in values)
+    return f"{link.place} answers, with a value for {good} of {len(values)} tags."
+
+
 @contextmanager
 def _a_turn() -> Iterator[None]:
     if not _AT_ONCE.acquire(blocking=False):
@@ -137,7 +150,7 @@ def _live_value(intake: Intake, tag: str, address: str, reading: Reading | None)
     point, unit = intake.points.get(address), intake.tags[tag].unit
     description = point.description if point else ""
     if not reading:
-        problem = "It has no value yet." if point else "The source has no such point."
+        problem = NO_VALUE if point else "The source has no such point."
         return LiveValue(tag, address, description, source_unit=point.unit if point else "", unit=unit, problem=problem)
     convert = intake.conversion(tag, reading)
     value = convert(reading.value) if convert and reading.value is not None else None

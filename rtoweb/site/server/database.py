@@ -11,7 +11,7 @@ from django.core.management import call_command
 from django.db import OperationalError, connection
 from filelock import FileLock
 
-from modelsvc.findings import refusal
+from modelsvc.findings import InputError, refusal
 from rtoweb.datadir import data_dir
 
 log = logging.getLogger(__name__)
@@ -22,18 +22,35 @@ PAUSE_SECONDS, QUIET_SECONDS = 0.25, 10
 
 def open_database() -> None:
     """Load Django and bring the database up to date. Safe while another process, on any host, does the same."""
-    os.environ["DJANGO_SETTINGS_MODULE"] = "rtoweb.settings"
+    load_django()
     try:
-        django.setup()
         with alone():
             call_command("migrate", verbosity=0, interactive=False)
     except OSError as error:
-        raise refusal("data-dir", f"The data folder cannot be used: {error}.", "Check RTOWEB_DATA_DIR.") from error
+        raise _folder_fault(error) from error
     except OperationalError as error:
-        raise refusal("database", f"The database does not answer: {error}", "Check DATABASE_URL.") from error
+        raise database_fault(error) from error
+
+
+def load_django() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "rtoweb.settings"
+    os.environ.pop("CELERY_BROKER_URL", None)  # another project's, which Celery would prefer to our setting
+    try:
+        django.setup()
+    except OSError as error:
+        raise _folder_fault(error) from error
     except ImproperlyConfigured as error:
         advice = 'For PostgreSQL, install RTOweb with `pip install ".[postgres]"`.'
         raise refusal("database", f"DATABASE_URL cannot be used: {error}.", advice) from error
+
+
+def database_fault(error: Exception) -> InputError:
+    message = f"The database does not answer: {' '.join(str(error).split())}"
+    return refusal("database", message if message.endswith((".", "?")) else f"{message}.", "Check DATABASE_URL.")
+
+
+def _folder_fault(error: OSError) -> InputError:
+    return refusal("data-dir", f"The data folder cannot be used: {error}.", "Check RTOWEB_DATA_DIR.")
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """`rtoweb serve`: a broker, workers, beat, the links and the web server, started and stopped together."""
 
+import logging
 import os
 import shutil
 import signal
@@ -18,13 +19,16 @@ from filelock import FileLock
 
 from modelsvc.findings import refusal
 from rtoweb import datadir
-from rtoweb.celery import BULK, PROMPT
+from rtoweb.celery import BULK, PROMPT, app
 from rtoweb.core.common import environment
 from rtoweb.core.jobs import folder_broker
+from rtoweb.core.jobs.broker import FAULTS, explained
 from rtoweb.site.demo import PAGE as DEMO_PAGE
 from rtoweb.site.server import CELERY_PARTS, PARTS, broker, with_demo
 from rtoweb.site.server.database import alone, open_database
 from rtoweb.site.server.processes import Child, stop_together
+
+log = logging.getLogger(__name__)
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
 
@@ -45,7 +49,6 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
         name = f"[{name}]"
     any_name = host in EVERY_INTERFACE and not os.environ.get("RTOWEB_URL")
     os.environ.setdefault("RTOWEB_ALLOWED_HOSTS", "*" if any_name else name)
-    os.environ.pop("CELERY_BROKER_URL", None)  # another project's, which Celery would prefer to our setting
     demo_port = with_demo.allow_a_free_port() if demo else 0
 
     with ExitStack() as stack:
@@ -75,6 +78,8 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
                 greeting += f"\nThe demo, in which a thermometer drifts, is at {datadir.address()}{DEMO_PAGE}"
             _start_web_server(listener)
             print(greeting, flush=True)
+        if settings.CELERY_BROKER_URL.startswith("rediss:"):
+            _try_broker()
         while not stop_signals:
             alive = [child.keep_alive() for child in children]
             if not (all(alive) or listener):  # the web server goes on serving setpoints, whatever the others do
@@ -82,6 +87,15 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
             time.sleep(0.2)
         print("Stopping.", flush=True)
     return 0
+
+
+def _try_broker() -> None:
+    """Says once, and in plain words, what Celery will go on logging in its own."""
+    try:
+        with app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+    except FAULTS as error:
+        log.error("%s", explained(error))
 
 
 def _listen(host: str, port: int) -> socket.socket:

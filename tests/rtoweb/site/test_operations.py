@@ -1,12 +1,15 @@
 import json
 import logging
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.db import OperationalError, connection
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from rtoweb.control.setpoints.services import publish
+from rtoweb.core.common.middleware import keep_request
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.jobs.services import enqueue
 from rtoweb.inputs.measurements.choices import Choices
@@ -71,3 +74,14 @@ def test_a_preview_that_nobody_confirmed_goes_after_a_day(engineer, plant):
         plant.uploads.filter(filename=name).update(created_at=timezone.now() - timedelta(hours=hours))
     tidy()
     assert [each.filename for each in plant.uploads.all()] == ["new.csv"]
+
+
+def test_a_request_does_not_wait_for_ever_in_the_middle_of_a_statement(db, rf, monkeypatch):
+    if connection.vendor != "postgresql":
+        assert connection.settings_dict["OPTIONS"]["timeout"] == 30
+        return
+    monkeypatch.setattr("rtoweb.core.common.postgresql.base.REQUEST_SECONDS", 0.2)
+    with closing(connection.copy()) as other:
+        other.cursor().execute("SELECT pg_sleep(0.4)")  # as a worker may
+        with pytest.raises(OperationalError, match="no answer within"):
+            keep_request(lambda _: other.cursor().execute("SELECT pg_sleep(5)"))(rf.get("/"))

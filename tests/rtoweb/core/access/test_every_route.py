@@ -4,11 +4,14 @@ import json
 import re
 from collections import namedtuple
 from itertools import product
+from unittest.mock import Mock
 
 import pytest
 from django.db import connection, transaction
+from django.http import HttpResponse
 from django.test import Client
 
+from modelsvc.findings import InputError
 from modelsvc.plant import plant_schema
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import permitted
@@ -17,6 +20,7 @@ from rtoweb.core.accounts.services import administrator, issue_token, set_user
 from rtoweb.core.audit.models import Entry
 from rtoweb.core.common.errors import TooOften
 from rtoweb.core.jobs.models import Job
+from rtoweb.core.people.single_sign_on.options import Options
 from rtoweb.core.plants.services import create_plant
 from rtoweb.inputs.measurements.choices import Choices
 from rtoweb.inputs.measurements.uploads import receive
@@ -38,6 +42,10 @@ def site(used_plant, monkeypatch, settings, tmp_path):
     monkeypatch.setattr("drf_spectacular.views.SpectacularAPIView.generator_class.get_schema", lambda *_, **__: {})
     settings.LINK_HOSTS, settings.LINK_FOLDER = [walk.HISTORIAN], tmp_path
     settings.WEBHOOK_HOSTS = [walk.HISTORIAN]
+    settings.SINGLE_SIGN_ON = Options("http://127.0.0.1", "rtoweb")
+    monkeypatch.setattr("rtoweb.core.people.single_sign_on.provider.begin", lambda *_: "/provider/")
+    monkeypatch.setattr("rtoweb.core.people.single_sign_on.views._refused", lambda *_: HttpResponse())
+    monkeypatch.setattr("rtoweb.core.people.single_sign_on.provider.finish", Mock(side_effect=InputError()))
     owner = User.objects.get(username="engineer")
     receive(owner, used_plant, SOUND.encode(), "waiting.csv", Choices())
     addresses, changes = walk.every_address(used_plant), walk.changes(used_plant)

@@ -28,6 +28,7 @@ SCENARIO = {"name": "winter", "revision": 1, "objective": "prices", "price-name"
 # Any other route is read by the plant's members.
 READERS = {
     **dict.fromkeys(["sign-in/", "sign-in/<int:user_id>/<str:key>/", "healthz"], ANYONE),
+    **dict.fromkeys(["sign-in/provider/", "sign-in/provider/return/"], ANYONE),
     **dict.fromkeys(["manual/", "manual/<path:file>"], ANYONE),
     **dict.fromkeys([f"{API}schema/", f"{API}docs/", f"{API}plant-schema/"], ANYONE),
     **dict.fromkeys(["", "account/", "add-plant/", "add-plant/streams.<str:extension>", f"{API}plants/"], USERS),

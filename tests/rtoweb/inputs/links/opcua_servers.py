@@ -7,17 +7,10 @@ import sys
 import time
 from pathlib import Path
 
-from tests.services import free_port, give_up, program
+from tests.services import free_port, node_command
 
 HERE = Path(__file__).parent
 FLOW, HOT = "ns=2;s=flow", "nsu=urn:column;s=hot"
-
-
-def node_command():
-    node = program("node", "nodejs")
-    if not (HERE / "node-opcua/node_modules").exists():
-        give_up(f"node-opcua is not installed: run `npm install --no-package-lock` in {HERE / 'node-opcua'}")
-    return [node, HERE / "node-opcua/server.js"]
 
 
 class OpcUaServer:
@@ -25,7 +18,11 @@ class OpcUaServer:
 
     def __init__(self, maker, folder):
         self.maker, self.folder, port = maker, folder, free_port()
-        command = node_command() if maker == "node-opcua" else [sys.executable, HERE / "asyncua_server.py"]
+        command = (
+            node_command(HERE / "node-opcua/server.js")
+            if maker == "node-opcua"
+            else [sys.executable, HERE / "asyncua_server.py"]
+        )
         self.command, self.url = [*command, str(port), folder], f"opc.tcp://127.0.0.1:{port}"
         self.process, self._last = None, 0
         (folder / "past").touch()

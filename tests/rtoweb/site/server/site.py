@@ -69,11 +69,14 @@ class Site:
         self._leave()
 
     def start(self):
+        self.launch("--port", "0")
+        eventually(lambda: self.request("/healthz")[0] == 200)
+
+    def launch(self, *arguments):
         with (self.folder / "output.txt").open("w") as output:
             options = {"cwd": self.folder, "env": self.environment, "stdout": output, "stderr": subprocess.STDOUT}
-            self.process = subprocess.Popen([*self.command, "serve", "--port", "0"], **options)
+            self.process = subprocess.Popen([*self.command, "serve", *arguments], **options)
         self.url = eventually(self._announced_address)
-        eventually(lambda: self.request("/healthz")[0] == 200)
 
     def stop(self):
         self.process.terminate()
