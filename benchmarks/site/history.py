@@ -18,7 +18,9 @@ from rtoweb.core.plants.models import Plant
 from rtoweb.core.plants.services import create_plant
 from rtoweb.inputs.measurements.services import import_readings
 from rtoweb.monitoring.equipment.health import HEALTH
+from rtoweb.monitoring.trends.packing import PACKING
 from rtoweb.monitoring.worklist.diagnosing import DIAGNOSIS
+from rtoweb.site.overview.profit import PROFIT
 from rtoweb.solving.periods.models import Lane, Period, Window
 from rtoweb.solving.runs.models import Run
 from rtoweb.solving.runs.services import start_run
@@ -42,6 +44,8 @@ def plant_file(units: int) -> str:
     lines += [f"  FI-{u}{f}{m}: {{variable: {u}{f}, sigma: 1}}" for u in names for f in FLOWS for m in range(METERS)]
     lines += [f"hold: [{', '.join(splits)}]", f"setpoints: [{', '.join(f'{u}feed' for u in names)}]"]
     lines += ["limits:", *(f"  {u}feed: {{min: 50, max: 120}}" for u in names)]
+    lines += ["key_figures:", "  profit: {scenario: usual}", "  u0_feed: {target: {min: 90}}"]
+    lines += [f"  yield_{p}: {{expression: 100*u0_{p}/u0_feed, unit: '%', target: {FLOWS[p]}}}" for p in "ab"]
     return "\n".join([*lines, "scenarios:", "  usual:", "    prices:", *(f"      {u}d: 10" for u in names)])
 
 
@@ -60,7 +64,7 @@ def fill(user: User, hours: int, units: int) -> Plant:
     work_off()
     with transaction.atomic():
         _repeat(user, Run.objects.get(pk=queued.pk), later)
-    for reviewer in (DIAGNOSIS, HEALTH):
+    for reviewer in (DIAGNOSIS, HEALTH, PACKING, PROFIT):
         reviewer.start(user, plant)
     work_off()
     return plant

@@ -46,5 +46,13 @@ def addresses(plant):
     found[history] += f"?tag={plant.tags.latest('pk').name}"
     for route in (history, "plants/<slug:slug>/instruments/<int:tag_id>/", "plants/<slug:slug>/instruments/over-time/"):
         found[f"{route}?days=365"] = f"{found[route]}{'&' if route == history else '?'}days=365"
+    variable = next(iter(plant.revision.model.variables))
+    found["api/v1/plants/<slug:slug>/trend/"] += f"?name={variable}"
+    longest = {
+        "plants/<slug:slug>/": "?days=365",
+        "plants/<slug:slug>/trends/": f"?days=365&variable={variable}",
+        "api/v1/plants/<slug:slug>/trend/": "&days=365",
+    }
+    found |= {f"{route}?days=365": found[route] + query for route, query in longest.items()}
     del found["plants/<slug:slug>/comparison/"]  # of runs that the user names
     return found

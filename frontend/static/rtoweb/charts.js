@@ -8,7 +8,8 @@ if (charts.length) {
   script.addEventListener("load", () => {
     for (const chart of charts) {
       const { data, layout } = JSON.parse(chart.dataset.figure);
-      Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true });
+      Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true })
+        .then(() => chart.dispatchEvent(new Event("plotted", { bubbles: true })));
     }
   });
   document.head.append(script);

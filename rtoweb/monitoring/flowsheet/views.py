@@ -5,12 +5,12 @@ from django.views.decorators.http import require_safe
 
 from modelsvc.findings import did_you_mean
 from rtoweb.monitoring.flowsheet.picture import picture_of
-from rtoweb.solving.runs.pages import situation_context
+from rtoweb.monitoring.flowsheet.stepping import stepping_context
 
 
 @require_safe
 def flowsheet(request: HttpRequest, slug: str) -> HttpResponse:
-    context = situation_context(request, slug)
+    context = stepping_context(request, slug)
     around = request.GET.get("around", "").strip()
     picture = picture_of(context["situation"], around)
     if around and around != picture.centre:
@@ -20,7 +20,7 @@ def flowsheet(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_safe
 def download(request: HttpRequest, slug: str) -> HttpResponse:
-    picture = picture_of(situation_context(request, slug)["situation"], request.GET.get("around", ""), linked=False)
+    picture = picture_of(stepping_context(request, slug)["situation"], request.GET.get("around", ""), linked=False)
     if not picture.svg:
         raise Http404
     headers = {"Content-Disposition": content_disposition_header(True, f"{slug}-flowsheet.svg")}

@@ -1,5 +1,6 @@
 """How watching stands, and whether an open page has become out of date."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -18,10 +19,13 @@ from rtoweb.monitoring.worklist.models import InstrumentReview
 # planner's, stay still.
 NEWS: dict[str, list[Any]] = {
     **{page: [Watcher] for page in ("flowsheet", "instruments", "balances", "uncertainty", "trends", "watching")},
-    **{page: [Watcher, InstrumentReview] for page in ("home", "overview", "tag-map", "tag")},
+    **{page: [Watcher, InstrumentReview] for page in ("tag-map", "tag")},
+    **{page: [] for page in ("home", "overview")},
     **{page: [InstrumentReview] for page in ("worklist", "finding")},
     "equipment": [HealthReview],
 }
+# The pages that refresh whether or not the plant is watched. Each one's app gives a text that changes with its news.
+ALWAYS_FRESH: dict[str, Callable[[Plant], str]] = {}
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,8 @@ def state_of(watcher: Watcher) -> WatchState:
 def news_for(plant: Plant, page: str) -> str:
     """A text that changes when the page has something new to show."""
     news = [str(_last_done(plant, kind)) for kind in NEWS.get(page, ())]
+    if page in ALWAYS_FRESH:
+        news.append(ALWAYS_FRESH[page](plant))
     if watcher := watcher_of(plant):  # silence ends no job
         state = state_of(watcher)
         news.append(state.status if page in ("overview", "watching") else str(state.is_stalled))

@@ -12,6 +12,7 @@ from rtoweb.inputs.measurements.models import MeasurementSet
 from rtoweb.inputs.measurements.sets import average_stored, store_sets
 from rtoweb.inputs.measurements.store import STORED
 from rtoweb.monitoring.equipment.health import HEALTH
+from rtoweb.monitoring.trends.packing import PACKING
 from rtoweb.monitoring.watching.arrivals import ready
 from rtoweb.monitoring.watching.models import WatchedWindow, Watcher
 from rtoweb.monitoring.watching.services import queue_turn
@@ -40,6 +41,7 @@ def take_turn(attempt: Attempt, watcher: Watcher) -> None:
     with attempt.finishing():
         queue_turn(plant)
     if not ready(watcher).exists():
+        PACKING.follow_when_rested(plant)
         DIAGNOSIS.follow_when_rested(plant)
         HEALTH.follow_when_rested(plant)
 

@@ -114,18 +114,23 @@ def situation_of(plant: Plant, measurement_set: MeasurementSet | None = None) ->
     )
 
 
+def reconciled_sets(plant: Plant) -> QuerySet:
+    """The sets that have a time and an estimate, solved or not, the newest first."""
+    own = Estimate.objects.filter(measurement_set=OuterRef("pk"), current=True)
+    return plant.measurement_sets.filter(Exists(own), time__isnull=False).order_by("-time", "-rank", "-delivered_at")
+
+
 def _newest_set(plant: Plant) -> MeasurementSet | None:
     """The newest by time of those reconciled and the one last run; or else the last imported.
 
-    Readings without a time count as taken when they were run.
+    Readings without a time count as taken when they were run, but never go before a history of several sets.
     """
-    own = Estimate.objects.filter(measurement_set=OuterRef("pk"), current=True)
-    dated = plant.measurement_sets.filter(Exists(own), time__isnull=False)
-    newest = dated.order_by("-time", "-rank", "-delivered_at").first()
+    dated = list(reconciled_sets(plant)[:2])
     run = plant.runs.filter(experiment=False).select_related("job", "measurement_set").first()
-    if run and (newest is None or (run.measurement_set.time or run.job.created_at) >= newest.time):
+    may_lead = run and (run.measurement_set.time or len(dated) < 2)
+    if may_lead and (not dated or (run.measurement_set.time or run.job.created_at) >= dated[0].time):
         return run.measurement_set
-    return newest or plant.measurement_sets.first()
+    return dated[0] if dated else plant.measurement_sets.first()
 
 
 def _current_estimate(measurement_set: MeasurementSet, answered: Run | None) -> Estimate | None:

@@ -4,7 +4,7 @@ from django import template
 
 from rtoweb.core.plants.models import Plant
 from rtoweb.monitoring.watching.services import watcher_of
-from rtoweb.monitoring.watching.state import NEWS, news_for, state_of
+from rtoweb.monitoring.watching.state import ALWAYS_FRESH, NEWS, news_for, state_of
 
 register = template.Library()
 
@@ -17,12 +17,13 @@ def follow_news(context: template.Context, plant: Plant) -> dict[str, Any]:
     """
     request = context["request"]
     page = request.resolver_match.url_name
-    if page not in NEWS or request.method != "GET" or "set" in request.GET:
+    if page not in NEWS or request.method != "GET" or "set" in request.GET or "at" in request.GET:
         return {}
     watcher = watcher_of(plant)
-    if not (watcher and watcher.on):
+    state = state_of(watcher) if watcher and watcher.on else None
+    if not (state or page in ALWAYS_FRESH):
         return {}
-    return {"plant": plant, "page": page, "seen": news_for(plant, page), "state": state_of(watcher)}
+    return {"plant": plant, "page": page, "seen": news_for(plant, page), "state": state}
 
 
 @register.filter

@@ -66,6 +66,8 @@ def every_address(plant):
     def address(route):
         own = values | ({"kind": "out-of-service"} if "/adjust/" in route else {})
         path = "/" + PARAMETER.sub(lambda match: str(own[match[1]]), route)
+        if route.endswith("/trend/"):
+            return f"{path}?name=tops"
         if "comparison" in route:
             return f"{path}?run={values['run_id']}"
         return f"{path}?tag={plant.tags.latest('pk').name}" if "tag-history" in route else path

@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from modelsvc.plant import Tag
 from modelsvc.signals import FEWEST_SLICES, Band, Export, key_tags, steady_bands
+from rtoweb.core.common.words import Term, Words
 from rtoweb.core.plants.models import Plant
 from rtoweb.inputs.measurements.charts import trend_chart
 from rtoweb.inputs.measurements.store import days_between, readings_between
@@ -19,16 +20,22 @@ HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
-class Trend:
+class TagTrend:
     tag: Tag
+    term: Term
     readings: int = 0
     chart: go.Figure | None = None
     usual_span: float | None = None  # three windows in four span no more
 
+    @property
+    def steady_within(self) -> str:
+        """As a form's field holds it."""
+        return self.term.difference.typed(self.tag.spec.steady_within)
+
 
 @dataclass(frozen=True)
-class Trends:
-    shown: list[Trend]
+class ReadingTrends:
+    shown: list[TagTrend]
     key_tags: list[str]
     bands: tuple[Band, ...]
     simulated: bool
@@ -44,9 +51,9 @@ class Trends:
         return shares
 
 
-def trends_of(
-    plant: Plant, start: datetime, end: datetime, chosen: list[str], window: timedelta | None = None
-) -> Trends:
+def reading_trends(
+    plant: Plant, words: Words, start: datetime, end: datetime, chosen: list[str], window: timedelta | None = None
+) -> ReadingTrends:
     """The trends of the `chosen` tags: by default the key tags, or else the first that have readings."""
     model, days = plant.revision.model, days_between(plant, start, end)
     keys = list(key_tags(model))
@@ -55,11 +62,12 @@ def trends_of(
     key_readings, export = (readings_between(plant, start, end, tags) for tags in (keys, names))
     window = window or _fitting_window(key_readings)
     bands = steady_bands(model, key_readings, window) if key_readings else ()
-    shown = {name: Trend(model.tags[name]) for name in names}
+    shown = {name: TagTrend(model.tags[name], words.tag(name)) for name in names}
     for name, series in export.readings.items() if export else ():
-        chart = trend_chart(series, model.tags[name].unit, bands, (start, end), plant.timezone)
-        shown[name] = Trend(model.tags[name], int(series.count()), chart, _usual_span(series, window))
-    return Trends(list(shown.values()), keys, bands, days.filter(simulated=True).exists(), window)
+        term = shown[name].term
+        chart = trend_chart(term.value.show(series), term.unit, bands, (start, end), plant.timezone)
+        shown[name] = TagTrend(model.tags[name], term, int(series.count()), chart, _usual_span(series, window))
+    return ReadingTrends(list(shown.values()), keys, bands, days.filter(simulated=True).exists(), window)
 
 
 def _fitting_window(keys: Export | None) -> timedelta:

@@ -1,1 +1,0 @@
-"""The Trends tab: raw readings over time, and where the plant was steady."""

@@ -1,0 +1,1 @@
+"""Key figures, variables and raw readings over time."""

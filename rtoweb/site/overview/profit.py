@@ -1,0 +1,112 @@
+"""The profit left on the table: what moving the setpoints would gain. A worker keeps it up with the newest readings."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from modelsvc import Optimization
+from modelsvc.estimation import KeyFigureResult
+from modelsvc.findings import Finding
+from rtoweb.control.cycle.services import policy_of
+from rtoweb.core.jobs.models import Job
+from rtoweb.core.plants.models import Plant
+from rtoweb.inputs.scenarios.models import Scenario
+from rtoweb.monitoring.reviews.services import Reviewer
+from rtoweb.site.overview.models import ProfitReview
+from rtoweb.solving.runs.models import Estimate
+from rtoweb.solving.runs.situation import Situation, reconciled_sets
+
+SENSES: Any = ("<=", ">=", "=")
+
+
+@dataclass(frozen=True)
+class Profit:
+    """An optimum of the plant's scenario, from a run or from a review. `outcome` words it as it does a run."""
+
+    scenario_name: str
+    optimization: Optimization
+    worked_out_at: datetime
+    readings_time: datetime | None
+    simulated: bool
+    of_other_readings: bool = False  # than those that the page shows
+    at_other_prices: bool = False  # or limits, than the scenario has now
+    constraints: dict[str, KeyFigureResult] = field(default_factory=dict)
+    run_id: int | None = None
+    what_if_values: None = None
+
+    @property
+    def is_current(self) -> bool:
+        return not (self.of_other_readings or self.at_other_prices)
+
+    @property
+    def warnings(self) -> list[Finding]:
+        return [each for each in self.optimization.findings if each.severity != "note"]
+
+
+def scenario_of(plant: Plant) -> Scenario | None:
+    """That of the on-line cycle, or else of a key figure, or else the first: but none with what-if values."""
+    policy = policy_of(plant)
+    preferred = [
+        policy and policy.scenario,
+        *(each.scenario for each in plant.revision.model.spec.key_figures.values()),
+    ]
+    real = {each.name: each for each in plant.scenarios.all() if not each.values.get("set")}
+    return next((real[name] for name in (*preferred, *real) if name in real), None)
+
+
+def newest_estimate(plant: Plant) -> Estimate | None:
+    """Of the newest reconciled set that has a time, if that was solved."""
+    newest = reconciled_sets(plant).values_list("pk", flat=True).first()
+    return Estimate.objects.filter(measurement_set=newest, current=True, solved=True).defer("data").first()
+
+
+def profit_at(situation: Situation, scenario: Scenario | None, is_newest: bool) -> Profit | None:
+    """For the newest readings, the last review stands in until a worker has done theirs."""
+    shown = situation.measurement_set
+    if not (scenario and shown and situation.result):
+        return None
+    reviews = PROFIT.reviews(situation.plant).filter(job__status=Job.Status.DONE, scenario_name=scenario.name)
+    review = reviews.filter(data__isnull=False).select_related("estimate").defer("estimate__data").first()
+    reviewed = review and _of_review(review, situation, scenario)
+    run = next((each for each in situation.optimized if each.scenario_name == scenario.name), None)
+    if run and run.optimization:
+        constraints = reviewed.constraints if reviewed else {}
+        when = run.job.finished_at
+        return Profit(
+            scenario.name, run.optimization, when, shown.time, shown.simulated, constraints=constraints, run_id=run.pk
+        )
+    return reviewed if reviewed and (reviewed.is_current or (is_newest and shown.time)) else None
+
+
+def _of_review(review: ProfitReview, situation: Situation, scenario: Scenario) -> Profit:
+    same_readings = situation.estimate is not None and _is_alike(review.estimate, situation.estimate)
+    same_prices = review.scenario_values == scenario.values
+    return Profit(
+        review.scenario_name,
+        review.optimization,
+        review.job.finished_at,
+        review.last_time,
+        review.simulated,
+        of_other_readings=not same_readings,
+        at_other_prices=not same_prices,
+        constraints=review.constraints if same_readings and same_prices else {},
+    )
+
+
+def _is_alike(reviewed: Estimate, shown: Estimate) -> bool:
+    """A page may show another solver's estimate of the same readings in place of the current one."""
+    return reviewed.pk == shown.pk or (reviewed.current and reviewed.measurement_set_id == shown.measurement_set_id)
+
+
+def _evidence(plant: Plant) -> list[Any]:
+    estimate, scenario = newest_estimate(plant), scenario_of(plant)
+    return [estimate and estimate.pk, scenario and [scenario.name, scenario.values]]
+
+
+def _obstacle(plant: Plant) -> str:
+    if not newest_estimate(plant):
+        return "The newest readings with a time have no solution."
+    return "" if scenario_of(plant) else "The plant has no scenario without what-if values."
+
+
+PROFIT = Reviewer(ProfitReview, _evidence, _obstacle)
