@@ -91,6 +91,20 @@ function joinTwins() {
   });
 }
 
+// A step through time loads the page again, and should show the same place as large as before.
+function keepOverSteps() {
+  const kept = JSON.parse(sessionStorage.getItem("flowsheet"));
+  sessionStorage.removeItem("flowsheet");
+  if (kept?.drawing === svg.getAttribute("viewBox")) {
+    zoom(kept.scale);
+    view.scrollTo(kept.left, kept.top);
+  }
+  document.addEventListener("step", () => {
+    const place = { drawing: svg.getAttribute("viewBox"), scale, left: view.scrollLeft, top: view.scrollTop };
+    sessionStorage.setItem("flowsheet", JSON.stringify(place));
+  });
+}
+
 if (view) {
   zoom(toFitWidth() < READABLE ? 1 : Math.min(toFitWidth(), LARGEST_AT_FIRST));
   view.style.height = `${Math.max(view.offsetHeight + 2, 280)}px`; // the page must not jump as the drawing is zoomed
@@ -104,6 +118,7 @@ if (view) {
       (row ?? view).scrollIntoView({ block: "nearest" });
     });
   }
+  if (document.querySelector(".steps")) keepOverSteps();
   zoomByKeysAndWheel();
   zoomByPinch();
   panByMouse();

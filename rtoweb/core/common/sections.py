@@ -4,7 +4,7 @@ from django.urls import reverse
 
 # By the name of a page's route, or else of the tab that it lies under. The files are in docs/.
 _SECTIONS = {
-    "home": "tutorial.md#tutorial",
+    "home": "monitoring.md#all-plants",
     "sign-in": "access.md#users",
     "account": "words-and-units.md#display-units",
     "create-token": "access.md#tokens",
@@ -13,9 +13,9 @@ _SECTIONS = {
     "people": "access.md#roles",
     "audit": "access.md#audit-log",
     "site-audit": "access.md#audit-log",
-    "overview": "tutorial.md#3-see-which-instruments-are-wrong",
+    "overview": "monitoring.md#overview",
     "flowsheet": "technician.md#one-set-of-readings",
-    "trends": "readings.md#trends",
+    "trends": "monitoring.md#trends",
     "equipment": "technician.md#equipment-health",
     "instruments": "technician.md#one-set-of-readings",
     "methods": "engineer.md#trying-other-methods",

@@ -9,9 +9,12 @@ from django.urls import reverse
 from modelsvc import Plant as PlantModel
 from modelsvc.algebra import conversion
 from modelsvc.drawing import MOST_STREAMS, Diagram, Entry, Note, Notes, Sheet, diagram_of, lay_out, to_svg
-from rtoweb.core.common.numbers import UNKNOWN, figure, quantity
+from rtoweb.core.common.numbers import UNKNOWN
 from rtoweb.core.common.templatetags.display import moment
+from rtoweb.core.common.units import AS_STORED, Units
+from rtoweb.core.common.words import Term, Words
 from rtoweb.monitoring.sensors.assessment import Assessment, Instrument, SetVerdict, assess
+from rtoweb.solving.runs.gains import with_sigma
 from rtoweb.solving.runs.situation import Situation
 
 MARKS = {SetVerdict.SUSPECT: "▲", SetVerdict.ONE_OF_THESE: "△"}
@@ -40,14 +43,14 @@ class Picture:
         return [each for each in self.assessment.instruments if each.name in names] if self.assessment else []
 
 
-def picture_of(situation: Situation, around: str = "", linked: bool = True) -> Picture:
+def picture_of(situation: Situation, around: str = "", linked: bool = True, units: Units = AS_STORED) -> Picture:
     """The flowsheet with its results.
 
     Of a large plant it shows the part around the named place, or else around the first fault.
     """
     model, result = situation.model, situation.result
     whole = model.derived(diagram_of)
-    assessment = assess(result, model) if result else None
+    assessment = assess(result, model, units) if result else None
     if not whole.parts:
         return Picture(whole, whole, "", "", assessment)
     faults = [each.name for each in assessment.instruments if each.needs_attention] if assessment else []
@@ -57,7 +60,7 @@ def picture_of(situation: Situation, around: str = "", linked: bool = True) -> P
     else:
         centre = centre or whole.streams[0].name
         sheet = lay_out(whole.around(whole.places[centre], _STREAMS_OF_A_PART))
-    writer = _Writer(situation, assessment, linked)
+    writer = _Writer(situation, assessment, linked, Words(model, units))
     notes = Notes(writer.entry, writer.units(sheet.diagram), writer.caption())
     return Picture(whole, sheet.diagram, to_svg(sheet, f"Flowsheet of {model.name}", notes), centre, assessment)
 
@@ -67,8 +70,8 @@ def _whole_sheet(model: PlantModel) -> Sheet:
 
 
 class _Writer:
-    def __init__(self, situation: Situation, assessment: Assessment | None, linked: bool) -> None:
-        self.situation, self.linked = situation, linked
+    def __init__(self, situation: Situation, assessment: Assessment | None, linked: bool, words: Words) -> None:
+        self.situation, self.linked, self.words = situation, linked, words
         self.instruments = {each.name: each for each in assessment.instruments} if assessment else {}
         self.leaks = assessment.leaks if assessment else []
 
@@ -97,35 +100,34 @@ class _Writer:
         link = reverse("tag", args=arguments) if self.linked else ""
         if (instrument := self.instruments.get(entry.tag)) is None:
             return Note(link=link)
-        tag = instrument.result
+        tag, term = instrument.result, instrument.term
         detail = [
             f"{entry.tag}, {instrument.description}: {instrument.verdict.value}",
-            f"Reads {quantity(tag.measured, tag.unit, tag.sigma)}",
-            f"Reconciled {_with_sigma(tag.reconciled, tag.reconciled_sigma, tag.unit)}",
+            f"Reads {term.text(tag.measured, tag.sigma)}",
+            f"Reconciled {_with_sigma(tag.reconciled, tag.reconciled_sigma, term)}",
         ]
-        value = quantity(tag.reconciled, tag.unit, tag.reconciled_sigma)
+        value = term.text(tag.reconciled, tag.reconciled_sigma)
         return Note(value, "\n".join(detail), link, MARKS.get(instrument.verdict, ""))
 
     def _variable(self, entry: Entry) -> Note:
         if (result := self.situation.result) is None:
             return Note()
+        term = self.words.variable(entry.variable, entry.unit)
         if found := result.variables.get(entry.variable):
             convert = conversion(found.unit, entry.unit)
             value = None if found.value is None else convert(found.value)
             sigma = found.sigma and found.sigma * abs(convert.factor)
-            return Note(
-                quantity(value, entry.unit, sigma), f"{entry.variable}: {_with_sigma(value, sigma, entry.unit)}"
-            )
+            return Note(term.text(value, sigma), f"{term.in_full}: {_with_sigma(value, sigma, term)}")
         # A mass flow that the model has no variable for, and so no sigma.
         stream = self.situation.model.flowsheet.streams[entry.variable.removesuffix(".mass_flow")]
         names = [stream.variable(each) for each in stream.quantities]
         estimates = {name: result.variables[name].value for name in names}
         values = {name: math.nan if value is None else value for name, value in estimates.items()}
         flow = stream.at(values).mass_flow()
-        return Note(UNKNOWN if math.isnan(flow) else quantity(flow, entry.unit, digits=3))
+        return Note(UNKNOWN if math.isnan(flow) else term.text(flow, digits=3))
 
 
-def _with_sigma(value: float | None, sigma: float | None, unit: str) -> str:
+def _with_sigma(value: float | None, sigma: float | None, term: Term) -> str:
     if value is None:
         return "cannot be known from these readings"
-    return f"{figure(value, sigma)} ± {quantity(sigma, unit, sigma)}" if sigma else quantity(value, unit)
+    return term.state(value) or with_sigma(term.value.show(value), term.value.spread(sigma), term.unit)

@@ -4,6 +4,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from modelsvc.findings import did_you_mean
+from rtoweb.core.common.words import units_of
 from rtoweb.monitoring.flowsheet.picture import picture_of
 from rtoweb.monitoring.flowsheet.stepping import stepping_context
 
@@ -12,7 +13,7 @@ from rtoweb.monitoring.flowsheet.stepping import stepping_context
 def flowsheet(request: HttpRequest, slug: str) -> HttpResponse:
     context = stepping_context(request, slug)
     around = request.GET.get("around", "").strip()
-    picture = picture_of(context["situation"], around)
+    picture = picture_of(context["situation"], around, units=units_of(request))
     if around and around != picture.centre:
         context |= {"not_found": around, "hint": did_you_mean(around, picture.whole.places)}
     return render(request, "monitoring/flowsheet/flowsheet.html", context | {"picture": picture, "around": around})
@@ -20,7 +21,8 @@ def flowsheet(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_safe
 def download(request: HttpRequest, slug: str) -> HttpResponse:
-    picture = picture_of(stepping_context(request, slug)["situation"], request.GET.get("around", ""), linked=False)
+    situation = stepping_context(request, slug)["situation"]
+    picture = picture_of(situation, request.GET.get("around", ""), linked=False, units=units_of(request))
     if not picture.svg:
         raise Http404
     headers = {"Content-Disposition": content_disposition_header(True, f"{slug}-flowsheet.svg")}

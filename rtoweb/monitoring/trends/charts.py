@@ -8,12 +8,12 @@ import plotly.graph_objects as go
 
 from modelsvc.signals import time_of, utc_index
 from rtoweb.core.common.charts import BAND, GREY, INK, PALE, local, plain, time_chart
-from rtoweb.core.common.numbers import figure, quantity
 from rtoweb.core.common.words import Term
 from rtoweb.inputs.measurements.charts import WARNING_TINT, shade
 from rtoweb.inputs.measurements.spans import Span
 from rtoweb.monitoring.trends.thinning import Points, spans_with
 from rtoweb.monitoring.trends.traces import Trace
+from rtoweb.solving.runs.gains import with_sigma
 
 # By status: a name, a colour, and a hatching that tells it from the band.
 SHADES = {"skipped": ("Not running", PALE, "/"), "failed": ("Not solved", WARNING_TINT, "")}
@@ -86,7 +86,3 @@ def _dots(points: Points, x: list[Any], term: Term) -> go.Scatter:
 def _texts(items: list[Any]) -> np.ndarray:
     """Plotly copies such an array at once, where it would check a list item by item, and sends it as a plain list."""
     return np.array(items, dtype=object)
-
-
-def with_sigma(value: float, sigma: float | None, unit: str) -> str:
-    return f"{figure(value, sigma)} ± {quantity(sigma, unit, digits=2)}" if sigma else quantity(value, unit)

@@ -1,18 +1,18 @@
 """The operating limits that the plant is at, or beyond."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from modelsvc import Optimization, Reconciliation, Scenario
 from modelsvc.algebra import parse_relation
 from modelsvc.estimation import KeyFigureResult
 from modelsvc.findings import listing
 from modelsvc.plant import Range
-from rtoweb.core.common.numbers import quantity
+from rtoweb.core.common.units import Units
 from rtoweb.core.common.words import Z_95, Term, Words
-from rtoweb.monitoring.trends.charts import with_sigma
 from rtoweb.site.overview.figures import short
 from rtoweb.site.overview.profit import SENSES
+from rtoweb.solving.runs.gains import with_sigma
 
 NEAR = 0.01  # of the range between two limits, or of a limit that stands alone. Operators seldom run closer
 _ROUNDING = 1e-6  # of a limit
@@ -91,16 +91,16 @@ def limits_at(
         term, found = words.variable(name), result.variables.get(name)
         if found is None or found.value is None:
             unknown.append(term)
-        elif nearest := _nearest(term, allowed, found.value, found.sigma or 0.0, optimum):
-            pressed.append(nearest)
+        elif nearest := _nearest(term, allowed, found.value, found.sigma or 0.0):
+            pressed.append(replace(nearest, worth=_worth(term, nearest.side, optimum, words.units)))
     pressed += _pressed_constraints(words, scenario, constraints)
     pressed.sort(key=lambda each: (not each.is_broken, not each.worth, each.room / (each.sigma or _ROUNDING)))
     return Limits(pressed, len(ranges) + len(constraints), unknown)
 
 
-def _nearest(term: Term, allowed: Range, value: float, sigma: float, optimum: Optimization | None) -> Pressed | None:
+def _nearest(term: Term, allowed: Range, value: float, sigma: float) -> Pressed | None:
     sides = {side: limit for side, limit in (("min", allowed.min), ("max", allowed.max)) if limit is not None}
-    found = [Pressed(term, side, at, value, sigma, _worth(term, side, optimum)) for side, at in sides.items()]
+    found = [Pressed(term, side, at, value, sigma) for side, at in sides.items()]
     nearest = min(found, key=lambda each: each.room)
     size = sides["max"] - sides["min"] if len(sides) == 2 else abs(nearest.limit)
     return nearest if nearest.room <= max(Z_95 * sigma, NEAR * size) else None
@@ -120,10 +120,10 @@ def _pressed_constraints(
                 yield pressed
 
 
-def _worth(term: Term, side: str, optimum: Optimization | None) -> str:
+def _worth(term: Term, side: str, optimum: Optimization | None, units: Units) -> str:
     limit = optimum.limits.get(term.name) if optimum else None
     if not (optimum and limit and limit.active == side and limit.marginal_value):
         return ""
     gain = abs(term.price(optimum.objective_unit).show(limit.marginal_value))
-    amount = quantity(gain, optimum.objective_unit, digits=3)
+    amount = units.scales(optimum.objective_unit, from_zero=False).difference.text(gain, digits=3)
     return f"One {term.difference.unit or 'unit'} {'more' if side == 'max' else 'less'} is worth {amount}."

@@ -1,6 +1,6 @@
 """The profit left on the table: what moving the setpoints would gain. A worker keeps it up with the newest readings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -8,23 +8,29 @@ from modelsvc import Optimization
 from modelsvc.estimation import KeyFigureResult
 from modelsvc.findings import Finding
 from rtoweb.control.cycle.services import policy_of
+from rtoweb.core.common.units import Units
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.plants.models import Plant
 from rtoweb.inputs.scenarios.models import Scenario
 from rtoweb.monitoring.reviews.services import Reviewer
 from rtoweb.site.overview.models import ProfitReview
+from rtoweb.solving.runs.comparison import NEGLIGIBLE
+from rtoweb.solving.runs.gains import with_sigma
 from rtoweb.solving.runs.models import Estimate
 from rtoweb.solving.runs.situation import Situation, reconciled_sets
 
 SENSES: Any = ("<=", ">=", "=")
+_SURE = 1.645  # sigmas: a smaller gain has less than a 95% chance of being one
+_UNSOLVED = {"infeasible": "cannot meet its limits", "unbounded": "lacks a limit", "failed": "could not be solved"}
 
 
 @dataclass(frozen=True)
 class Profit:
-    """An optimum of the plant's scenario, from a run or from a review. `outcome` words it as it does a run."""
+    """An optimum of the plant's scenario, from a run or from a review."""
 
     scenario_name: str
     optimization: Optimization
+    units: Units
     worked_out_at: datetime
     readings_time: datetime | None
     simulated: bool
@@ -32,7 +38,30 @@ class Profit:
     at_other_prices: bool = False  # or limits, than the scenario has now
     constraints: dict[str, KeyFigureResult] = field(default_factory=dict)
     run_id: int | None = None
-    what_if_values: None = None
+
+    @property
+    def amount(self) -> str:
+        """Such as "125 ± 66 $/h". Empty unless a move would gain something, or cost it."""
+        optimum = self.optimization
+        if optimum.status != "solved" or abs(optimum.gain or 0) <= NEGLIGIBLE * abs(optimum.objective or 0):
+            return ""
+        scale = self.units.scales(optimum.objective_unit, from_zero=False).difference
+        return with_sigma(scale.show(optimum.gain), scale.show(optimum.gain_sigma), scale.unit)
+
+    @property
+    def meaning(self) -> str:
+        """What follows the amount, or a whole sentence where there is none."""
+        optimum, scenario = self.optimization, f"the scenario {self.scenario_name}"
+        if optimum.status != "solved":
+            return f"No gain is known: {scenario} {_UNSOLVED[optimum.status]}"
+        if optimum.gain is None:
+            return f"No gain is known: the readings do not give the objective of {scenario}"
+        if not self.amount:
+            return f"Nothing is left to gain in {scenario}"
+        if optimum.gain < 0:
+            return f"from coming back within the limits of {scenario}"
+        doubt = ", which may be no gain at all" if optimum.gain < _SURE * (optimum.gain_sigma or 0) else ""
+        return f"from moving the setpoints in {scenario}{doubt}"
 
     @property
     def is_current(self) -> bool:
@@ -60,30 +89,28 @@ def newest_estimate(plant: Plant) -> Estimate | None:
     return Estimate.objects.filter(measurement_set=newest, current=True, solved=True).defer("data").first()
 
 
-def profit_at(situation: Situation, scenario: Scenario | None, is_newest: bool) -> Profit | None:
+def profit_at(situation: Situation, scenario: Scenario | None, units: Units, is_newest: bool) -> Profit | None:
     """For the newest readings, the last review stands in until a worker has done theirs."""
     shown = situation.measurement_set
     if not (scenario and shown and situation.result):
         return None
     reviews = PROFIT.reviews(situation.plant).filter(job__status=Job.Status.DONE, scenario_name=scenario.name)
     review = reviews.filter(data__isnull=False).select_related("estimate").defer("estimate__data").first()
-    reviewed = review and _of_review(review, situation, scenario)
+    reviewed = review and _of_review(review, situation, scenario, units)
     run = next((each for each in situation.optimized if each.scenario_name == scenario.name), None)
     if run and run.optimization:
-        constraints = reviewed.constraints if reviewed else {}
-        when = run.job.finished_at
-        return Profit(
-            scenario.name, run.optimization, when, shown.time, shown.simulated, constraints=constraints, run_id=run.pk
-        )
+        found = Profit(scenario.name, run.optimization, units, run.job.finished_at, shown.time, shown.simulated)
+        return replace(found, constraints=reviewed.constraints if reviewed else {}, run_id=run.pk)
     return reviewed if reviewed and (reviewed.is_current or (is_newest and shown.time)) else None
 
 
-def _of_review(review: ProfitReview, situation: Situation, scenario: Scenario) -> Profit:
+def _of_review(review: ProfitReview, situation: Situation, scenario: Scenario, units: Units) -> Profit:
     same_readings = situation.estimate is not None and _is_alike(review.estimate, situation.estimate)
     same_prices = review.scenario_values == scenario.values
     return Profit(
         review.scenario_name,
         review.optimization,
+        units,
         review.job.finished_at,
         review.last_time,
         review.simulated,

@@ -81,14 +81,14 @@ def summary_of(
     """`drawn` gives the trends their charts. `is_newest` is false if the set was asked for."""
     plant, result = situation.plant, situation.result
     scenario, limits = scenario_of(plant), None
-    profit = profit_at(situation, scenario, is_newest)
+    profit = profit_at(situation, scenario, units, is_newest)
     if result:
         optimum = profit.optimization if profit and profit.is_current else None
         constraints = profit.constraints if profit else {}
         limits = limits_at(result, Words(situation.model, units), scenario and scenario.spec, optimum, constraints)
     return Summary(
         situation=situation,
-        assessment=assess(result, situation.model) if result else None,
+        assessment=assess(result, situation.model, units) if result else None,
         tiles=_tiles(situation, Words(plant.revision.model, units), days, drawn, is_newest),
         freshness=freshness_of(plant),
         findings=open_findings(plant),

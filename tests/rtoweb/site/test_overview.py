@@ -33,7 +33,7 @@ def test_both_summaries_lead_with_the_newest_dated_set(engineer, plant, solve, p
         words = words_of(pages.get(address))
         assert "Share of tops is below its target. No fault found" in words
         assert "Profit 1 980 ± 59 $/h" in words  # 80 tops - 30 feed, with variances of 1/2 and 1/3
-        assert "summer gains 180" in words  # ten more tonnes at 18 $
+        assert re.search(r"180(\.0)? ± \S+ \$/h from moving the setpoints", words)  # ten more tonnes at 18 $
         assert all(part in words for part in ("Worked out just now", "Simulated", "Old"))
     assert "1.0 K below target" in words_of(pages.get(PAGE))
     assert not Run.objects.exclude(scenario_name="").exists(), "the list of runs is for people's runs"
@@ -64,7 +64,7 @@ def test_an_older_gain_says_that_it_is_out_of_date(engineer, plant, solve, pages
     assert "Out of date From the readings of 2025-03-01 02:00 CET" in words_of(pages.get(PAGE))
     PROFIT.follow(plant)
     work_off()
-    assert "summer gains 1 300" in words_of(pages.get(PAGE))  # fifty more tonnes at 0.7*100 + 0.3*20 - 50 = 26 $
+    assert "1 300 ±" in words_of(pages.get(PAGE))  # fifty more tonnes at 0.7*100 + 0.3*20 - 50 = 26 $
     plant.scenarios.filter(name="summer").update(values={"prices": {"tops": 1}})
     assert "Out of date The scenario has been changed" in words_of(pages.get(PAGE))
 
@@ -74,7 +74,7 @@ def test_a_stopped_plant_keeps_its_trends_and_shows_no_old_figure(engineer, plan
     page = pages.get(PAGE)
     assert "The plant was not running" in words_of(page)
     assert (text_of(page).count("data-figure"), text_of(page).count("<b>–</b>")) == (3, 3)
-    assert "gains" not in words_of(page)
+    assert "from moving" not in words_of(page)
 
 
 def test_setpoints_stand_in_where_no_key_figure_is_named(engineer, plant, pages):
