@@ -7,6 +7,7 @@ import os
 NAMES = [
     "detection",
     "error_bars",
+    "period_balance",
     "acid_plant",
     "over_time",
     "standing_offsets",

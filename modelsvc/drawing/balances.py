@@ -8,8 +8,13 @@ from modelsvc.drawing.diagram import Entry, Key, Part
 from modelsvc.plant.model import Plant
 
 
-def balance_parts(plant: Plant, relations: Mapping[str, Relation]) -> list[Part]:
-    """A flow has two ends, so a balance that would give one a third, such as an overall balance, is left out."""
+def plain_balances(
+    plant: Plant, relations: Mapping[str, Relation]
+) -> tuple[dict[str, dict[str, int]], dict[str, list[str]]]:
+    """Each balance's flows with their signs, which are positive on the left; and each flow's balances.
+
+    A flow has two ends, so a balance that would give one a third, such as an overall balance, is left out.
+    """
     balances: dict[str, dict[str, int]] = {}
     ends: dict[str, list[str]] = defaultdict(list)
     for name, relation in relations.items():
@@ -23,13 +28,17 @@ def balance_parts(plant: Plant, relations: Mapping[str, Relation]) -> list[Part]
             balances[name] = signs
             for flow in signs:
                 ends[flow].append(name)
+    return balances, ends
 
+
+def balance_parts(plant: Plant, relations: Mapping[str, Relation]) -> list[Part]:
+    balances, ends = plain_balances(plant, relations)
     parts = [
         Part(Key(name), "stream", variable.description, (Entry("", variable.unit, name),))
         for name, variable in plant.variables.items()
         if ends[name]
     ]
-    for name, way in _orientation(balances, ends).items():
+    for name, way in orientation(balances, ends).items():
         inlets, outlets = ([Key(f) for f, sign in balances[name].items() if sign == side] for side in (way, -way))
         parts.append(Part(Key(name, 0), "node", "balance equation", inlets=tuple(inlets), outlets=tuple(outlets)))
     return parts
@@ -43,7 +52,7 @@ def _terms(expression: Expression, sign: int) -> Iterator[tuple[str, int]]:
         yield from _terms(operand, -sign if expression.operation == "negative" else sign)
 
 
-def _orientation(balances: Mapping[str, Mapping[str, int]], ends: Mapping[str, list[str]]) -> dict[str, int]:
+def orientation(balances: Mapping[str, Mapping[str, int]], ends: Mapping[str, list[str]]) -> dict[str, int]:
     """The sign of each balance's inlets, such that what leaves one enters the next."""
     ways: dict[str, int] = {}
     for first in balances:

@@ -23,7 +23,7 @@ def diagram_of(plant: Plant) -> Diagram:
     else:
         parts = {part.key: part for part in _flowsheet_parts(plant)}
         known = _owned(plant, parts)
-    owners, same = _defined_from(plant, known, relations), _synonyms(relations)
+    owners, same = _defined_from(plant, known, relations), synonyms(relations)
 
     tagged: dict[Key | None, list[Entry]] = defaultdict(list)
     for name, tag in plant.tags.items():
@@ -119,7 +119,7 @@ def _defined_from(plant: Plant, known: Mapping[str, Key], relations: Mapping[str
     return owners
 
 
-def _synonyms(relations: Mapping[str, Relation]) -> dict[str, str]:
+def synonyms(relations: Mapping[str, Relation]) -> dict[str, str]:
     """For each equation `feed = S1.F`, the dotted name that the plain one stands for."""
     pairs = (sorted([each.left.name, each.right.name], key=lambda name: "." in name) for each in relations.values())
     return {plain: dotted for plain, dotted in pairs if plain and "." in dotted and "." not in plain}

@@ -1,0 +1,176 @@
+"""A period's balance, from the reconciliations of its sets."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from modelsvc.accounting.amounts import Amount
+from modelsvc.accounting.ledger import NO_UNIT, Line
+from modelsvc.accounting.rates import Rates, TimedSet
+from modelsvc.accounting.results import Circuit, PeriodBalance, Role, Status, Stretch, Total, Treatment
+from modelsvc.accounting.sums import Sums
+from modelsvc.accounting.timeline import INSTANT, Timeline
+from modelsvc.findings import Finding, amount
+from modelsvc.plant.model import Plant, Vector
+
+_SUMS: dict[Role, str] = {"in": "Total in", "out": "Total out", "stock": "Into stock", "loss": "Losses"}
+_ROUNDING = 1e-8
+_OFTEN = 0.2  # of the reconciled hours; chance flags a healthy meter in fewer
+_CLEAR_OF_ZERO = 2.0  # sigmas. A share of a smaller inflow has no bounded 95% interval
+
+
+def period_balance(
+    plant: Plant,
+    sets: Sequence[TimedSet],
+    start: datetime,
+    end: datetime,
+    *,
+    so_far: bool = False,
+    progress: Callable[[float], None] = lambda _: None,
+) -> PeriodBalance:
+    """Give it the sets within LONGEST_FILL of the period too. With `so_far`, it ends with its last set."""
+    timeline = Timeline(sets, start, end, plant.spec.timezone)
+    if so_far:
+        timeline.end_at_last_set()
+    rates = Rates(plant, timeline.sets, lambda share: progress(share / 3))
+    sums = Sums(rates, timeline, lambda share: progress((1 + 2 * share) / 3))
+    report = _Report(rates, sums)
+    circuits = sorted({line.circuit for line in rates.lines if line.circuit is not None})
+    return PeriodBalance(
+        start=start,
+        end=timeline.time(timeline.hours),
+        hours=timeline.hours,
+        reconciled_hours=round(sums.own_hours @ rates.is_solved, 6),
+        counted_hours=round(sums.counted_hours, 6),
+        circuits=tuple(map(report.circuit, circuits)),
+        others=tuple(report.total(k) for k, line in enumerate(rates.lines) if line.circuit is None),
+        stretches=tuple(_stretches(rates, timeline, sums)),
+        findings=tuple(_findings(rates, sums)),
+    )
+
+
+class _Report:
+    """Each figure is a combination of the lines' totals, given as its coefficients."""
+
+    def __init__(self, rates: Rates, sums: Sums) -> None:
+        self.lines, self.sums = rates.lines, sums
+        self.largest: dict[Amount, float] = defaultdict(float)
+        for line, total in zip(self.lines, np.nan_to_num(sums.totals), strict=True):
+            self.largest[line.amount] = max(self.largest[line.amount], abs(total))
+        flagged_hours = sums.own_hours @ rates.flags.fillna(0.0)
+        self.suspects = set(rates.flags.columns[flagged_hours > _OFTEN * (sums.own_hours @ rates.is_solved)])
+
+    def circuit(self, number: int) -> Circuit:
+        members = [k for k, line in enumerate(self.lines) if line.circuit == number]
+        first = self.lines[members[0]]
+        parts = {role: self._all(role, number) for role in _SUMS}
+        labels = {role: label for role, label in _SUMS.items() if parts[role].any()}
+        if labels:
+            parts["imbalance"] = parts["in"] - parts["out"] - parts["stock"] - parts["loss"]
+            labels["imbalance"] = "Not accounted for"
+        sums = {
+            role: Total(role=role, name="", label=label, unit=first.amount.unit, **self._of(parts[role], parts["in"]))
+            for role, label in labels.items()
+        }
+        return Circuit(label=first.label, unit=first.amount.unit, totals=tuple(map(self.total, members)), sums=sums)
+
+    def total(self, k: int) -> Total:
+        line = self.lines[k]
+        return Total(
+            role=line.role,
+            name=line.name,
+            label=line.label,
+            unit=line.amount.unit,
+            meters=line.meters,
+            suspects=tuple(name for name in line.meters if name in self.suspects),
+            **self._of(np.eye(1, len(self.lines), k)[0], self._inflow_for(line)),
+        )
+
+    def _all(self, role: Role, circuit: int) -> Vector:
+        return np.array([line.role == role and line.circuit == circuit for line in self.lines], dtype=float)
+
+    def _inflow_for(self, line: Line) -> Vector:
+        """A line outside the circuits is set against what enters the largest, if that is in the same unit."""
+        inflow = self._all("in", line.circuit or 0)
+        return inflow * [other.amount == line.amount for other in self.lines]
+
+    def _of(self, part: Vector, inflow: Vector) -> dict[str, object]:
+        value, whole = self._value(part), self._value(inflow)
+        if np.isnan(value):
+            return {}
+        # Nothing meters a leak: by the meters, it is among what is not accounted for.
+        metered = part * [line.role != "loss" for line in self.lines]
+        measured = metered[metered != 0] @ self.sums.measured[metered != 0] if metered.any() else np.nan
+        figures = {"value": value, "sigma": self._sigma(part), "measured": None if np.isnan(measured) else measured}
+        figures["estimated_hours"] = round(self.sums.estimated_hours[part != 0].max(), 6)
+        if whole > _CLEAR_OF_ZERO * self._sigma(inflow):
+            figures |= {"share": value / whole, "share_sigma": self._sigma(part - value / whole * inflow) / whole}
+        return figures
+
+    def _value(self, part: Vector) -> float:
+        terms = part[part != 0] * self.sums.totals[part != 0]
+        return 0.0 if abs(terms.sum()) <= self._rounding(part) else float(terms.sum())
+
+    def _rounding(self, part: Vector) -> float:
+        """What the solver leaves of a figure that is zero, in amounts as large as the others of its unit."""
+        units = {self.lines[k].amount for k in np.flatnonzero(part)}
+        return _ROUNDING * max((self.largest[unit] for unit in units), default=0.0)
+
+    def _sigma(self, part: Vector) -> float:
+        used = np.flatnonzero(part)
+        sigma = float(np.sqrt(max(part[used] @ self.sums.covariance[np.ix_(used, used)] @ part[used], 0.0)))
+        return sigma if sigma > self._rounding(part) else 0.0
+
+
+def _stretches(rates: Rates, timeline: Timeline, sums: Sums) -> Iterator[Stretch]:
+    edges = np.unique(np.r_[0, timeline.starts, timeline.ends, timeline.hours].clip(0, timeline.hours))
+    gap_ends = [gap.end for gap in sums.gaps]
+
+    def row_at(moment: float) -> int | None:
+        row = int(np.searchsorted(timeline.ends, moment))
+        return row if row < len(timeline.sets) and timeline.starts[row] < moment else None
+
+    def kind(piece: tuple[float, float]) -> tuple[Status, Treatment]:
+        middle = sum(piece) / 2
+        if (row := row_at(middle)) is not None and sums.is_usable[row]:
+            return rates.statuses[row], "reconciled" if rates.is_solved[row] else "as-read"
+        return "missing" if row is None else rates.statuses[row], sums.gaps[np.searchsorted(gap_ends, middle)].treatment
+
+    pieces = [(start, end) for start, end in pairwise(edges) if end - start > INSTANT]
+    for (status, treatment), alike in groupby(pieces, kind):
+        if status != "reconciled":
+            run = list(alike)
+            start, end, row = run[0][0], run[-1][1], row_at(sum(run[0]) / 2)
+            yield Stretch(
+                start=timeline.time(start),
+                end=timeline.time(end),
+                hours=round(end - start, 6),
+                status=status,
+                treatment=treatment,
+                reason="" if row is None else rates.reasons[row],
+            )
+
+
+def _findings(rates: Rates, sums: Sums) -> Iterator[Finding]:
+    lines = rates.lines
+    if left_out := sum(gap.hours for gap in sums.gaps if gap.treatment == "left-out"):
+        message = f"The totals leave out {amount(left_out, 'h')} of this period, in gaps that are too long to fill."
+        yield Finding(code="hours-left-out", severity="warning", message=message)
+    if raw := sums.own_hours @ [status == "unreconciled" for status in rates.statuses]:
+        message = f"The readings of {amount(raw, 'h')} have not been reconciled, and count as the meters read."
+        yield Finding(code="not-reconciled", severity="warning", message=message, next_step="Reconcile this period.")
+    if doubtful := sums.own_hours @ rates.is_doubtful:
+        message = f"For {amount(doubtful, 'h')} the model could not follow the plant. The uncertainties leave that out."
+        yield Finding(code="outside-model", severity="warning", message=message)
+    if any(line.amount == NO_UNIT for line in lines):
+        message = "Some flows have no unit, and are taken to be per hour."
+        yield Finding(code="no-unit", severity="warning", message=message, next_step="Give them their unit.")
+    if not lines:
+        message, next_step = "The plant has no flow to add up.", "Give its flows a unit such as t/h."
+        yield Finding(code="no-flows", severity="warning", message=message, next_step=next_step)
+    elif not rates.plant.flowsheet.units and lines[0].circuit is not None:
+        message = "In and out are read from the equations that are sums of flows: what stands on the left comes in."
+        yield Finding(code="written-balances", severity="note", message=message)
