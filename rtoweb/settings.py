@@ -60,6 +60,7 @@ INSTALLED_APPS = [
     "rtoweb.inputs.scenarios",
     "rtoweb.solving.runs",
     "rtoweb.solving.periods",
+    "rtoweb.solving.accounting",
     "rtoweb.solving.imports",
     "rtoweb.modelling.editor",
     "rtoweb.modelling.analyses",
@@ -177,6 +178,7 @@ CELERY_BEAT_SCHEDULE = {  # each task states its name, so that queued messages o
         "trends.tasks.follow_plants": 15,
         "overview.tasks.follow_plants": 15,
         "worklist.tasks.follow_links": 15,
+        "accounting.tasks.wake_mail": 300,
         "worklist.tasks.follow_plants": 600,
         "equipment.tasks.follow_plants": 600,
         "operations.tasks.tidy": 3600,
@@ -186,6 +188,7 @@ CELERY_BEAT_SCHEDULE = {  # each task states its name, so that queued messages o
 # E-mail, which is off until there is someone to send it to.
 FINDINGS_TO = environment.addresses("RTOWEB_FINDINGS_TO")
 CHANGES_TO = environment.addresses("RTOWEB_CHANGES_TO") or FINDINGS_TO
+MAIL_DOMAINS = os.environ.get("RTOWEB_MAIL_DOMAINS", "").replace(",", " ").replace(";", " ").split()
 DEFAULT_FROM_EMAIL = environment.sender("RTOWEB_MAIL_FROM", "rtoweb@localhost")
 _smtp = environment.url("RTOWEB_SMTP_URL", "smtp", "smtps", default="smtp://localhost")
 EMAIL_BACKEND = "rtoweb.core.common.mail.Backend"

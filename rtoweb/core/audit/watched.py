@@ -75,6 +75,7 @@ WATCHED = {
         "on average=average_text wait=wait_text min_coverage steady_only",
         verbs=_verb("Saved"),
     ),
+    "accounting.Mailing": Watch("{0}", "recipients"),
     "periods.Analysis": Watch("{0}", "start end", verbs=_STARTED),
     "studies.Study": Watch("{0}", "kind scenario=scenario_name", verbs=_STARTED),
     "cycle.Cycle": Watch("{0}", verbs=_STARTED),

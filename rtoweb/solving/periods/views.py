@@ -34,6 +34,7 @@ def periods(request: HttpRequest, slug: str) -> HttpResponse:
             faults = error.findings
     page = Paginator(Period.records().filter(plant=plant), 20).get_page(request.GET.get("page"))
     context = {"plant": plant, "span": span, "form": form, "faults": faults, "page": page}
+    context["has_sets"] = plant.measurement_sets.filter(time__isnull=False).exists()
     return render(request, "solving/periods/periods.html", context, status=400 if faults else 200)
 
 

@@ -1,0 +1,84 @@
+"""A balance in sentences, for its page and its e-mail."""
+
+from modelsvc.accounting import PeriodBalance, Stretch, Total
+from modelsvc.findings import amount, listing
+from rtoweb.core.common.numbers import figure
+from rtoweb.core.common.units import AS_STORED, Units
+
+STATUSES = {
+    "stopped": "stopped",
+    "starting": "starting or stopping",
+    "skipped": "skipped",
+    "failed": "failed",
+    "unreconciled": "not yet reconciled",
+    "missing": "without readings",
+}
+TREATMENTS = {
+    "as-read": "Metered flows as read, less their usual correction; the others in proportion",
+    "interpolated": "By a straight line between the sets on both sides",
+    "held": "As in the nearest set",
+    "left-out": "Left out: too long to fill",
+}
+
+
+def headline(result: PeriodBalance, units: Units = AS_STORED) -> str:
+    if not result.counted_hours:
+        return "There are no readings to add up"
+    main = result.circuits[0] if result.circuits else None
+    inflow = main.sums.get("in") if main else None
+    if not (main and inflow and inflow.value is not None):
+        known = [each for each in (*(main.totals if main else ()), *result.others) if each.value is not None]
+        return f"{known[0].label}: {with_sigma(known[0], units)}" if known else "The readings determine no total"
+    came_in = f"{units.scales(inflow.unit).value.text(inflow.value, inflow.sigma)} came in" if inflow.value else ""
+    if result.counted_hours < result.hours and came_in:
+        came_in += f" over {hours(result.counted_hours)}"
+    products = [each for each in main.of("out") if each.share is not None]
+    if len(products) < max(2, len(main.of("out"))) or not came_in:
+        return came_in or "Nothing came in"
+    largest = max(products, key=lambda each: each.share or 0)
+    return f"{came_in}, and {percentage(largest.share, largest.share_sigma)}% left as {_in_sentence(largest.label)}"
+
+
+def coverage(result: PeriodBalance) -> str:
+    """Such as "20 of 24 h are reconciled. The rest: 3 h stopped and 1 h failed."."""
+    if not result.stretches:
+        return f"All {hours(result.hours)} are reconciled." if result.hours else ""
+    totals = {words: sum(s.hours for s in result.stretches if s.status == status) for status, words in STATUSES.items()}
+    rest = listing(f"{hours(total)} {words}" for words, total in totals.items() if total)
+    return f"Reconciled: {hours(result.reconciled_hours)} of {hours(result.hours)}. The rest: {rest}."
+
+
+def how_counted(stretch: Stretch) -> str:
+    if (stretch.status, stretch.treatment) == ("stopped", "as-read"):
+        return "As zero, but for what a meter clearly shows"
+    return TREATMENTS[stretch.treatment]
+
+
+def hours(count: float) -> str:
+    return amount(count, "h", 4 if count >= 100 else 3)
+
+
+def with_sigma(total: Total, units: Units = AS_STORED) -> str:
+    if total.value is None:
+        return "not determined"
+    scale = units.scales(total.unit).value
+    return f"{figure(scale.show(total.value), scale.spread(total.sigma))} ± {scale.text(total.sigma, total.sigma)}"
+
+
+def line(total: Total) -> str:
+    """A total as a line of plain text."""
+    measured = "" if total.measured is None else f", measured {figure(total.measured, total.sigma)}"
+    share = f", {percentage(total.share, total.share_sigma)}% of what came in" if total.share_sigma else ""
+    return f"  {total.label}: {with_sigma(total)}{measured}{share}"
+
+
+def percentage(share: float | None, sigma: float | None) -> str:
+    """Without its sign. An exact one has a decimal."""
+    return figure(None if share is None else 100 * share, 100 * (sigma or 0.01))
+
+
+def _in_sentence(label: str) -> str:
+    first_word = label.partition(" ")[0]
+    return (
+        label[0].lower() + label[1:] if first_word.isalpha() and first_word.istitle() and len(first_word) > 1 else label
+    )
