@@ -30,12 +30,10 @@ PRODUCTS = {"naphtha": 25.0, "diesel": 35.0, "gasoil": 15.0, "residue": 35.0}  #
 MOVEMENT, MEMORY = 0.05, 0.95  # each product wanders by this share of its flow, with this hourly autocorrelation
 # Hours, the offsets' share of each meter's variance (None: drawn for each from 0 to 1), hours missing, and periods.
 CASES = (
-    (24, 0.9, 0, 200),
-    (24, 0.5, 0, 200),
-    (24, None, 0, 200),
-    (24, 0.5, 8, 200),
-    (168, 0.5, 0, 60),
-    (24, 0.0, 0, 100),
+    *((24, offsets, 0, 150) for offsets in (0.9, 0.5, 0.2, None)),
+    (24, 0.5, 8, 150),
+    (168, 0.5, 0, 50),
+    (24, 0.0, 0, 50),
 )
 
 

@@ -36,7 +36,7 @@ def error_shares(rates: Rates) -> pd.DataFrame:
 
     Noise shows in the steps from set to set: in those of its balances, which the plant's movement does not inflate,
     and at most in those of its own reading. An unchecked tag is all offset. Scatter beyond the sigma means that the
-    model errs, and is taken to stand as well.
+    model errs, and is taken to stand as well. The offset is never less than what the estimate of the noise could hide.
     """
     solved = rates.is_solved
     balance_steps = rates.statistics[solved].diff() ** 2 / 2
@@ -45,7 +45,7 @@ def error_shares(rates: Rates) -> pd.DataFrame:
     count = balance_steps.count()
     noise = np.minimum(*capped).where(count >= _FEWEST_STEPS, 0.0).fillna(0.0)
     doubt = noise * np.sqrt(3 / count.clip(lower=1))  # the standard error of that estimate, for white noise
-    standing = ((1 - noise).abs() + doubt).clip(_LEAST_STANDING, 1.0)
+    standing = np.hypot(1 - noise, doubt).clip(_LEAST_STANDING, 1.0)
     return pd.DataFrame({"standing": standing, "noise": noise.where(noise > 1, 1 - standing)})
 
 

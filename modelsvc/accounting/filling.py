@@ -9,7 +9,7 @@ from modelsvc.plant.model import Vector
 
 _NEIGHBOURS = 12  # reconciled sets, which show the usual rates and the meters' usual corrections
 _CLEAR = 3.0  # sigmas, beyond which a reading is not zero, and a change is not the usual movement
-_OUT_OF_STEP = 0.05  # of its usual rate: how far an unmetered flow may stray from the load
+_OUT_OF_STEP = 0.05  # of its rate: how far an unmetered flow may stray from the load
 _LEAST_MOVEMENT = 0.01  # of a rate: the sigma of a fill, however still the plant stood on both sides
 _UNKNOWN_MOVEMENT = 0.1  # likewise, where there are too few sets to tell
 _FEWEST_TRIALS = 8
@@ -19,14 +19,16 @@ _FLOWS = ("in", "out", "inside")
 class AsRead:
     """The rates of all sets, in which those that were not reconciled count by their meters.
 
-    `errors` are the sigmas that this adds. Such a set also has the standing errors of the reconciled set `nearest`,
-    in proportion to its `loads`. A set without a flow reading stays NaN, unless the plant was stopped.
+    `errors` are the sigmas that this adds, and `ignored` is what meters showed where a stopped plant counts as zero.
+    Such a set also has the standing errors of the reconciled set `nearest`, in proportion to its `loads`. A set
+    without a flow reading stays NaN, unless the plant was stopped.
     """
 
     def __init__(self, rates: Rates) -> None:
         self._rates, self._solved = rates, np.flatnonzero(rates.is_solved)
         self._is_flow = np.array([line.role in _FLOWS for line in rates.lines], dtype=bool)
-        self.values, self.errors = rates.reconciled.copy(), np.zeros_like(rates.reconciled)
+        self.values = rates.reconciled.copy()
+        self.errors, self.ignored = np.zeros((2, *self.values.shape))
         self.nearest, self.loads = np.arange(len(self.values)), np.zeros(len(self.values))
         for row in np.flatnonzero(~rates.is_solved).tolist():
             self._fill(row)
@@ -37,7 +39,8 @@ class AsRead:
         usual = _mean(rates.reconciled[near])
         correction = np.nan_to_num(_mean(rates.measured[near] - rates.reconciled[near]))
         read, doubt = rates.measured[row], np.hypot(rates.measured_sigma[row], correction)
-        counted = np.where(np.abs(read) <= _CLEAR * doubt, 0.0, read) if is_stopped else read
+        is_still = is_stopped & (np.abs(read) <= _CLEAR * doubt)
+        counted = np.where(is_still, 0.0, read)
         if not (is_stopped or np.isfinite(read).any()):
             return
         telling = self._is_flow & np.isfinite(read) & (usual > _CLEAR * doubt)
@@ -45,14 +48,15 @@ class AsRead:
         load = 0.0 if is_stopped and np.isnan(load) else load
 
         by_load = np.zeros(len(read)) if is_stopped and not len(near) else load * usual
-        by_meter = np.where(counted == 0, 0.0, counted - correction * np.fmin(load, 1.0))
+        by_meter = np.where(is_still, 0.0, counted - correction * np.fmin(load, 1.0))
         by_meter = np.where(self._is_flow, by_meter.clip(0), by_meter)
         self.values[row] = np.where(np.isfinite(read), by_meter, by_load)
 
         # Nothing has checked these readings, so whatever is out of step with the others may be an error.
         unchecked = np.hypot(doubt, 0.0 if is_stopped else np.nan_to_num(by_meter - by_load))
-        unmetered = np.abs(usual) * (_OUT_OF_STEP + min(load, abs(1 - load)) / 2)
-        self.errors[row] = np.nan_to_num(np.where(np.isfinite(read), unchecked, unmetered))
+        unmetered = np.abs(usual) * (_LEAST_MOVEMENT + _OUT_OF_STEP * load + min(load, abs(1 - load)) / 2)
+        self.errors[row] = np.nan_to_num(np.where(np.isfinite(read), unchecked * ~is_still, unmetered))
+        self.ignored[row] = np.where(is_still, read - correction, 0.0)
         if len(near):
             self.nearest[row], self.loads[row] = near[0], np.nan_to_num(load)
 
@@ -87,11 +91,14 @@ class Movement:
         return gap.hours**2 * (tried + np.outer(least, least) + is_unusual * np.outer(jump, jump) / 12)
 
     def _tried(self, count: int, sides: int) -> np.ndarray | None:
-        """The mean square error in the mean of `count` sets, when they are filled from one side or from two."""
-        known, trials = self._known, len(self._known) - count - 1
-        if trials < _FEWEST_TRIALS:
+        """The mean square error in the mean of `count` sets, when they are filled from one side or from two.
+
+        With too few sets for that, a shorter fill is tried, and its error grown as that of a random walk.
+        """
+        known, tried = self._known, min(count, len(self._known) - 1 - _FEWEST_TRIALS)
+        if tried < 1:
             return None
-        sums = np.cumsum(known, axis=0)
-        true = (sums[count : count + trials] - sums[:trials]) / count
-        filled = known[:trials] if sides == 1 else (known[:trials] + known[count + 1 :]) / 2
-        return (true - filled).T @ (true - filled) / trials
+        sums, trials = np.cumsum(known, axis=0), len(known) - tried - 1
+        true = (sums[tried : tried + trials] - sums[:trials]) / tried
+        filled = known[:trials] if sides == 1 else (known[:trials] + known[tried + 1 :]) / 2
+        return (true - filled).T @ (true - filled) / trials * count / tried

@@ -44,7 +44,8 @@ class Sums:
         borrowed = np.zeros_like(weights)
         np.add.at(borrowed, as_read.nearest, weights * as_read.loads[:, None])
         borrowed *= np.isfinite(rates.reconciled)
-        self.covariance += np.diag((weights * as_read.errors).sum(axis=0) ** 2)
+        for errors in (as_read.errors, as_read.ignored):
+            self.covariance += np.diag((weights * errors).sum(axis=0) ** 2)
         self.covariance += TotalErrors(rates, timeline).covariance(weights, borrowed, progress)
 
     def _fill(self, known: np.ndarray, columns: np.ndarray) -> Vector:

@@ -10,6 +10,7 @@ RECORDS = {
     "adjustment_id": "maintenance.Adjustment",
     "advice_id": "equipment.Advice",
     "analysis_id": "periods.Analysis",
+    "balance_id": "accounting.Balance",
     "check_id": "modelling.Check",
     "cycle_id": "cycle.Cycle",
     "finding_id": "worklist.FaultFinding",

@@ -83,7 +83,10 @@ def _sheet(circuit: Circuit, units: Units) -> Sheet:
         return [_row(each, units) for each in circuit.of(role)]
 
     headings = {"in": "In", "out": "Out", "stock": "Stock change", "loss": "Losses", "imbalance": ""}
-    groups = [(headings[role], [*rows(role), _row(total, units)]) for role, total in circuit.sums.items()]
+    groups = [(headings[role], rows(role)) for role in circuit.sums]
+    for (_, members), total in zip(groups, circuit.sums.values(), strict=True):
+        if len(members) != 1:
+            members.append(_row(total, units))
     components = list(zip(rows("component-in"), rows("component-out"), strict=True))
     return Sheet(circuit.label, units.scales(circuit.unit).unit, groups, components, rows("inside"))
 

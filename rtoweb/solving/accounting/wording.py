@@ -29,18 +29,20 @@ def headline(result: PeriodBalance, units: Units = AS_STORED) -> str:
     if not (main and inflow and inflow.value is not None):
         known = [each for each in (*(main.totals if main else ()), *result.others) if each.value is not None]
         return f"{known[0].label}: {with_sigma(known[0], units)}" if known else "The readings determine no total"
-    came_in = f"{units.scales(inflow.unit).value.text(inflow.value, inflow.sigma)} came in" if inflow.value else ""
-    if result.counted_hours < result.hours and came_in:
+    if not inflow.value:
+        return "Nothing came in"
+    came_in = f"{units.scales(inflow.unit).value.text(inflow.value, inflow.sigma)} came in"
+    if any(each.treatment == "left-out" for each in result.stretches):
         came_in += f" over {hours(result.counted_hours)}"
     products = [each for each in main.of("out") if each.share is not None]
-    if len(products) < max(2, len(main.of("out"))) or not came_in:
-        return came_in or "Nothing came in"
+    if len(products) < max(2, len(main.of("out"))):
+        return came_in
     largest = max(products, key=lambda each: each.share or 0)
-    return f"{came_in}, and {percentage(largest.share, largest.share_sigma)}% left as {_in_sentence(largest.label)}"
+    return f"{came_in}, and {largest.share:.1%} left as {_in_sentence(largest.label)}"
 
 
 def coverage(result: PeriodBalance) -> str:
-    """Such as "20 of 24 h are reconciled. The rest: 3 h stopped and 1 h failed."."""
+    """How much of the period is reconciled, and what the rest was."""
     if not result.stretches:
         return f"All {hours(result.hours)} are reconciled." if result.hours else ""
     totals = {words: sum(s.hours for s in result.stretches if s.status == status) for status, words in STATUSES.items()}

@@ -93,7 +93,7 @@ def test_noise_averages_away_and_the_rest_of_the_sigma_does_not():
     usual = np.array(list(USUAL.values()))
     rows = [dict(zip(USUAL, each, strict=True)) for each in (usual + ripple, 1.2 * usual - ripple)]
     found = balance([at(hour, **rows[hour % 2]) for hour in range(76)], hours=76)
-    standing = 0.5 + 0.5 * np.sqrt(3 / 75)  # with the standard error of the noise
+    standing = np.hypot(0.5, 0.5 * np.sqrt(3 / 75))  # with the standard error of the noise
     expected = covariance()[0, 0] * (76**2 * standing + 76 * (1 - standing))
     assert lines(found)["feed"].sigma == approx(np.sqrt(expected), rel=1e-4)
 

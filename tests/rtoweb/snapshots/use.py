@@ -24,6 +24,8 @@ from rtoweb.monitoring.equipment.services import record_cleaning
 from rtoweb.monitoring.placement.services import ask_advice
 from rtoweb.monitoring.watching.services import save_watcher
 from rtoweb.planning.studies.services import start_study
+from rtoweb.solving.accounting.mail import save_mailings
+from rtoweb.solving.accounting.services import make_balance, period_of
 from rtoweb.solving.periods.services import start_period
 from rtoweb.testing.jobs import work_off
 from rtoweb.testing.steps import solve
@@ -60,6 +62,8 @@ def use_everything(renamed=str):
     start_study(user, plant, "sweep", {"scenario": summer, "axes": [axis]})
     adjust(user, plant.tags.get(name=tags[2]), "recalibration", start=end - MINUTE, end=end)
     record_cleaning(user, plant, "split", START)
+    with override_settings(MAIL_DOMAINS=[HISTORIAN]):
+        save_mailings(user, plant, {"week": f"planning@{HISTORIAN}"})
     work_off()
 
     steady = [(end + 5 * k * MINUTE, _values(k, 100)) for k in range(13)]
@@ -82,6 +86,8 @@ def use_everything(renamed=str):
     acknowledge(user, plant, move.pk, {"feed": feed}, applied_at=end + 2 * HOUR)
     import_readings(user, plant, (header + _line(end + 3 * HOUR, _values(0, feed))).encode(), "simulated.csv")
     solve(plant, summer, "ipopt")
+    make_balance(user, plant, period_of(plant))
+    work_off()
 
 
 def _values(step, feed, bias=0):

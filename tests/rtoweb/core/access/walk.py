@@ -146,6 +146,7 @@ def changes(plant):
         f"{WEBHOOK}edit/": (ENGINEERS, webhook),
         f"{WEBHOOK}switch/": (ENGINEERS, {}),
         f"{WEBHOOK}delete/": (ENGINEERS, {}),
+        "period-balances/<int:balance_id>/cancel/": (WORKERS, {}),
         f"{PLANT}watching/stop/": (ENGINEERS, {}),
         f"{PLANT}model-check/": (WORKERS, local),
         f"{PLANT}calibration/": (WORKERS, local),
@@ -161,6 +162,8 @@ def changes(plant):
         f"{PLANT}cycle/stop/": (ENGINEERS, {}),
     }
     both = {
+        f"{PLANT}period-balance/": (MEMBERS, {"length": "week"}),
+        f"{PLANT}balance-mail/": (PLANNERS, {"week": ""}),
         f"{WEBHOOK}secret/": (ENGINEERS, {}),
         f"{WEBHOOK}test/": (ENGINEERS, {}),
         f"{PLANT}links/certificate/": (ENGINEERS, {}),

@@ -46,8 +46,8 @@ def import_and_reconcile_the_period(page, filename):
     page.get_by_role("button", name="Upload and preview").click()
     page.get_by_role("button", name="Import and reconcile").click()
     wait_for_runs(page)
-    page.get_by_role("navigation").get_by_role("link", name="Readings", exact=True).click()
-    page.get_by_role("navigation").get_by_role("link", name="Periods").click()
+    page.get_by_role("navigation").get_by_role("link", name="Economics", exact=True).click()
+    page.get_by_role("navigation").get_by_role("link", name="Period balance").click()
     page.get_by_role("button", name="Reconcile this period").click()
     wait_for_runs(page)
 
