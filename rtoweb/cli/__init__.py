@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from rtoweb import __version__
-from rtoweb.cli import site, solve
+from rtoweb.cli import bridge, site, solve
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,5 +20,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     site.add_commands(commands)
     solve.add_commands(commands)
+    bridge.add_commands(commands)
     args = parser.parse_args(arguments)
     return args.run(args)

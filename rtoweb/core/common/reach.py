@@ -10,7 +10,6 @@ from django.conf import settings
 
 from modelsvc.findings import refusal
 
-THIS_MACHINE = ("localhost", "127.0.0.1", "::1")  # to which a password may go unencrypted
 # One host and nothing else: drivers read a comma as a list of hosts, and a slash as a local socket.
 _NAME = re.compile(r"[a-z0-9_][a-z0-9_.-]{0,252}")
 _ENTRY = re.compile(r"(\[.+\]|[^:]+):(\d+)")

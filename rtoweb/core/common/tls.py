@@ -4,6 +4,8 @@ import ssl
 
 from modelsvc.findings import InputError, refusal
 
+THIS_MACHINE = ("localhost", "127.0.0.1", "::1")  # to which a password may go unencrypted
+
 
 def trusting(certificate: str) -> ssl.SSLContext:
     """Trusts only the certificates in this PEM text, or without any the system's. The host's name must match."""

@@ -11,13 +11,12 @@ from django.utils import timezone
 from modelsvc.algebra import Conversion, UnitError
 from modelsvc.findings import listing
 from modelsvc.signals import tick
+from rtoweb.core.opcua import BARE_PRESSURES
 from rtoweb.inputs.links.models import Link
 from rtoweb.inputs.links.source import CLOCK_SKEW, Point, Reading
 from rtoweb.inputs.measurements.packing import Track
 
 EARLIEST = datetime(1971, 1, 1, tzinfo=UTC)  # a device whose clock was never set counts from 1970
-
-BARE_PRESSURES = ("bar", "mbar", "psi", "pa", "kpa", "mpa", "kg/cm2")  # OPC UA has no code for a gauge pressure
 
 
 def is_timely(reading: Reading, now: datetime) -> bool:

@@ -1,10 +1,14 @@
-"""The demo's OPC UA server: `python -m rtoweb.site.demo PORT BEGAN`. It listens on loopback, and nobody may write."""
+"""The demo's OPC UA server: `python -m rtoweb.site.demo PORT BEGAN`. It listens on loopback.
+
+Only the nodes that are the bridge's may be written. A simulated operator switches the optimizer on while it is heard.
+"""
 
 import asyncio
 import logging
 import math
 import sys
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
@@ -12,9 +16,13 @@ from typing import Any
 from asyncua import Node, Server, ua
 from asyncua.server.history import HistoryDict
 
+from modelsvc import InputError
+from rtoweb.site.demo.controllers import CONTROLLERS
+from rtoweb.site.demo.handshake import Handshake
 from rtoweb.site.demo.reformer import PAST_SECONDS, Reformer
 
 PAGE = 1_000  # values in one answer about the past
+SHED_SECONDS = 20
 
 
 class Archive(HistoryDict):
@@ -52,8 +60,18 @@ async def add_tags(server: Server, reformer: Reformer) -> dict[str, Node]:
             await node.set_attr_bit(access, ua.AccessLevel.HistoryRead)
         if tag.unit:
             unit = ua.EUInformation(UnitId=ua.Int32(-1), DisplayName=ua.LocalizedText(tag.unit))
-            await node.add_property(space, "0:EngineeringUnits", unit)
+            await node.add_property(f"ns={space};s={name}.unit", "0:EngineeringUnits", unit)
     return nodes
+
+
+async def control(handshake: Handshake, reformer: Reformer, second: int) -> None:
+    if moves := await handshake.scan():
+        setpoints = {name: handshake.get(f"{name}.SP") for name in CONTROLLERS} | moves
+        with suppress(InputError):  # the simulator has no steady state there, and the bridge reads back no move
+            reformer.move(second, setpoints)
+            for name, value in moves.items():
+                await handshake.set(f"{name}.SP", value)
+    await handshake.set("RTO.ENABLE", handshake.hears_the_bridge)
 
 
 async def serve(port: int, began: int) -> None:
@@ -65,6 +83,8 @@ async def serve(port: int, began: int) -> None:
     server.set_identity_tokens([ua.AnonymousIdentityToken])
     nodes, archive = await add_tags(server, reformer), Archive(reformer)
     server.iserver.history_manager.set_storage(archive)
+    handshake = Handshake(server, CONTROLLERS, SHED_SECONDS)
+    await handshake.add_nodes(await server.nodes.objects.add_folder(2, "Controllers"))
 
     async def publish(second: int) -> None:
         for name, node in nodes.items():
@@ -75,6 +95,7 @@ async def serve(port: int, began: int) -> None:
         while True:
             await asyncio.sleep(1 - time.time() % 1)
             await publish(int(time.time()))
+            await control(handshake, reformer, int(time.time()))
 
 
 if __name__ == "__main__":

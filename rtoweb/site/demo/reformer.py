@@ -1,5 +1,7 @@
 """The simulated reformer: a reading of every tag for each second, with one thermometer that drifts."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -16,6 +18,7 @@ SWINGS = {"feed_flow": (3, 2), "recycle_flow": (0.2, 3), "S1.T": (2, 1), "S5.T":
 ROUND_SECONDS, STEADY_STATES = 3600, 36  # which are solved for one round, and interpolated
 OFFSETS = 0.3  # the share of a healthy instrument's variance that never averages away
 SEED = 2008
+RAMP_SECONDS = 10  # in which the plant follows new setpoints
 
 
 class Reformer:
@@ -27,15 +30,27 @@ class Reformer:
         operation = {name: design[name] + size * np.sin(times * angles) for name, (size, times) in SWINGS.items()}
         solved = simulate_readings(self.plant, operation=pd.DataFrame(operation), offsets=OFFSETS, seed=SEED)
         self._levels = (solved.truth + solved.offsets).to_numpy()
+        self._offsets = solved.offsets.mean().to_numpy()
+        self._moves: list[tuple[int, np.ndarray, np.ndarray]] = []  # each one's second, and the levels at both ends
         self._noise = solved.sigmas.mean().to_numpy() * np.sqrt(1 - OFFSETS)
 
     def drift(self, second: int) -> float:
         return max(DRIFT_PER_SECOND * max(second - self.began - CALM_SECONDS, 0), LARGEST_DRIFT)
 
+    def move(self, second: int, setpoints: Mapping[str, float]) -> None:
+        """From then on it swings no more, and goes to the steady state of these setpoints."""
+        truth = simulate_readings(self.plant, operation=setpoints).truth.to_numpy()[0]
+        self._moves.append((second, self._level(second), truth + self._offsets))
+
+    def _level(self, second: int) -> np.ndarray:
+        for start, before, after in reversed(self._moves):
+            if second > start:
+                return before + min((second - start) / RAMP_SECONDS, 1) * (after - before)
+        state, share = divmod((second - self.began) % ROUND_SECONDS * STEADY_STATES / ROUND_SECONDS, 1)
+        return (1 - share) * self._levels[int(state)] + share * self._levels[int(state) + 1]
+
     def readings(self, second: int) -> dict[str, float]:
-        elapsed = second - self.began
-        state, share = divmod(elapsed % ROUND_SECONDS * STEADY_STATES / ROUND_SECONDS, 1)
-        level = (1 - share) * self._levels[int(state)] + share * self._levels[int(state) + 1]
+        elapsed, level = second - self.began, self._level(second)
         noise = self._noise * np.random.default_rng([SEED, elapsed % 2**32]).standard_normal(len(level))
         readings = dict(zip(self.plant.tags, (level + noise).tolist(), strict=True))
         return readings | {DRIFTING: readings[DRIFTING] + self.drift(second)}

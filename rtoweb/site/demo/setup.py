@@ -1,11 +1,13 @@
-"""The demo's plant, link and watcher, made by the services that an engineer's pages call."""
+"""The demo's plant, link, watcher and cycle, made by the services that an engineer's pages call."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 from django.db import transaction
 
-from modelsvc import example_source
+from modelsvc import InputError, example_source
 from modelsvc.authoring import edited
+from rtoweb.control.cycle.services import policy_of, save_policy
 from rtoweb.core.accounts.services import administrator
 from rtoweb.core.plants.models import Plant
 from rtoweb.core.plants.services import create_plant
@@ -22,6 +24,7 @@ DESCRIPTION = (
     "Watch the readings arrive under Readings, and the fault appear here and on the worklist within three minutes."
 )
 WINDOW, WAIT = timedelta(seconds=10), timedelta(seconds=2)
+CYCLE = {"scenario": "max-throughput", "window_minutes": 1, "simulation": True}  # advisory, and only when asked
 
 
 def demo_plant() -> Plant:
@@ -34,13 +37,16 @@ def demo_plant() -> Plant:
 
 @transaction.atomic
 def start_demo(plant: Plant, port: int) -> None:
-    """Has the plant read from this port, and watched."""
+    """Has the plant read from this port, and watched. Its cycle is set up for trying the bridge."""
     user, link = administrator(), _link()
     place = {"kind": "opc-ua", "name": LINK, "url": f"opc.tcp://127.0.0.1:{port}", "security": "none"}
     tags = {} if link else {"tags": {tag: f"ns=2;s={tag}" for tag in plant.revision.model.tags}}
     running = {"enabled": True, "simulated": True, "backfill": f"{PAST_SECONDS}s"}
     save_link(user, plant, place | tags | running, link)
     save_watcher(user, plant, on=True, average=WINDOW, wait=WAIT)
+    if not policy_of(plant):
+        with suppress(InputError):  # someone has changed the demo's scenarios
+            save_policy(user, plant, CYCLE)
 
 
 @transaction.atomic

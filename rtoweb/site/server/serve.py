@@ -76,6 +76,7 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
             if demo:
                 children.append(stack.enter_context(with_demo.running(demo_port, stop_signals)))
                 greeting += f"\nThe demo, in which a thermometer drifts, is at {datadir.address()}{DEMO_PAGE}"
+                greeting += f"\n{with_demo.about_the_bridge(demo_port)}"
             _start_web_server(listener)
             print(greeting, flush=True)
         if settings.CELERY_BROKER_URL.startswith("rediss:"):

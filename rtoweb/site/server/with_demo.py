@@ -40,6 +40,12 @@ def running(port: int, stop_signals: list[int]) -> Iterator[Child]:
             setup.pause_demo()
 
 
+def about_the_bridge(port: int) -> str:
+    from rtoweb.site.demo.controllers import write_bridge_file
+
+    return f"The bridge file for its control system is {write_bridge_file(port)}"
+
+
 def _answers(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex((HOST, port)) == 0

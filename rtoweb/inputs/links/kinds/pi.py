@@ -9,7 +9,7 @@ from urllib.parse import quote, urlsplit
 from pydantic import Field, SecretStr, model_validator
 
 from modelsvc.findings import InputError, listing, refusal
-from rtoweb.core.common.reach import THIS_MACHINE
+from rtoweb.core.common.tls import THIS_MACHINE
 from rtoweb.inputs.links.kinds.pi_client import TOO_MANY, Client, errors_in
 from rtoweb.inputs.links.kinds.pi_values import Stream, filled
 from rtoweb.inputs.links.reach import check_url

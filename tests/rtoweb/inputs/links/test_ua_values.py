@@ -6,8 +6,9 @@ from asyncua import ua
 
 from modelsvc.algebra import is_known
 from modelsvc.findings import InputError
+from rtoweb.core.opcua.units import CEFACT, UNITS, unit_of
 from rtoweb.inputs.links.kinds.opcua.subscription import Subscription
-from rtoweb.inputs.links.kinds.opcua.values import CEFACT, UNITS, reading_of, unit_of
+from rtoweb.inputs.links.kinds.opcua.values import reading_of
 
 NOW, EARLIER = datetime(2026, 1, 2, tzinfo=UTC), datetime(2026, 1, 1, tzinfo=UTC)
 

@@ -114,7 +114,8 @@ class Site:
         except HTTPError as error:
             answer = error
         with answer:
-            return answer.status, json.load(answer) if "json" in answer.headers["Content-Type"] else answer.read()
+            is_json = "json" in answer.headers.get("Content-Type", "")
+            return answer.status, json.load(answer) if is_json else answer.read()
 
     def query(self, sql):
         url = self.environment.get("DATABASE_URL")

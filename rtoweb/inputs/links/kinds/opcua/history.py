@@ -7,7 +7,7 @@ from datetime import datetime
 from asyncua import ua
 
 from modelsvc.findings import InputError, refusal
-from rtoweb.inputs.links.kinds.opcua.session import Session, refused
+from rtoweb.core.opcua.session import Session, refused
 from rtoweb.inputs.links.kinds.opcua.values import reading_of, stated
 from rtoweb.inputs.links.source import Reading
 

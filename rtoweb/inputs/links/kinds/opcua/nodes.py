@@ -1,26 +1,22 @@
 """A server's address space: browsing and searching it, and what its variables are."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import cached_property
 from time import monotonic
-from urllib.parse import unquote
 
 from asyncua import ua
 from django.utils import timezone
 
 from modelsvc.findings import refusal
-from rtoweb.inputs.links.kinds.opcua.session import Session, refused
-from rtoweb.inputs.links.kinds.opcua.values import reading_of, unit_of
+from rtoweb.core.opcua.nodes import PROPERTY, UNKNOWN, local, namespaces_of, node_ids, stated_units
+from rtoweb.core.opcua.session import Session, refused
+from rtoweb.inputs.links.kinds.opcua.values import reading_of
 from rtoweb.inputs.links.source import MOST_POINTS, TIMEOUT_SECONDS, Point, Reading
 
 TOP = ua.NodeId(ua.ObjectIds.ObjectsFolder)
-PROPERTY = ua.NodeId(ua.ObjectIds.HasProperty)
 BROWSED_AT_ONCE = 100
 SEARCH_SECONDS = 2 * TIMEOUT_SECONDS
 MOST_CHILDREN = 200_000  # of one node, so that a server whose pages never end is given up
-UNKNOWN = ("BadNodeIdUnknown", "BadNodeIdInvalid")
-NO_UNIT = ("BadNoMatch", "BadNotFound", *UNKNOWN)
 
 
 class AddressSpace:
@@ -30,17 +26,8 @@ class AddressSpace:
 
     def nodes(self, addresses: Sequence[str]) -> dict[str, ua.NodeId]:
         """Those addresses that are node ids, in a namespace that the server has now."""
-        self._namespaces = self.session.value_of(ua.ObjectIds.Server_NamespaceArray) or []
-        found = {}
-        for address in addresses:
-            with suppress(Exception):  # asyncua has no one error for an id that cannot be read or sent
-                node = ua.NodeId.from_string(address.strip())
-                uri = getattr(node, "NamespaceUri", None)
-                index = [unquote(each) for each in self._namespaces].index(unquote(uri)) if uri else node.NamespaceIndex
-                if not getattr(node, "ServerIndex", None):
-                    ua.ua_binary.nodeid_to_binary(node := ua.NodeId(node.Identifier, index))
-                    found[address] = node
-        return found
+        self._namespaces = namespaces_of(self.session)
+        return node_ids(addresses, self._namespaces)
 
     def browse(self, folder: str) -> list[Point]:
         if not (node := self.nodes([folder or TOP.to_string()]).get(folder or TOP.to_string())):
@@ -63,7 +50,7 @@ class AddressSpace:
             [getattr(each.Value.Value, "Text", None) or "" for each in self.session.read(ids, attribute)]
             for attribute in (ua.AttributeIds.DisplayName, ua.AttributeIds.Description)
         )
-        columns = zip(variables, names, self._units(ids), descriptions, strict=True)
+        columns = zip(variables, names, stated_units(self.session, ids), descriptions, strict=True)
         return {at: Point(at, name or at, unit, "" if text == name else text) for at, name, unit, text in columns}
 
     def current(self, addresses: Sequence[str]) -> list[Reading]:
@@ -71,22 +58,6 @@ class AddressSpace:
         values = self.session.read(list(nodes.values()))
         found = [reading_of(address, data, now) for address, data in zip(nodes, values, strict=True)]
         return [each for each in found if each.quality not in UNKNOWN]
-
-    def _units(self, nodes: list[ua.NodeId]) -> list[str]:
-        step = ua.RelativePathElement(PROPERTY, False, True, ua.QualifiedName("EngineeringUnits"))
-        paths = [ua.BrowsePath(node, ua.RelativePath([step])) for node in nodes]
-        translate = self.session.services.translate_browsepaths_to_nodeids
-        results = self.session.each("NodesPerTranslateBrowsePathsToNodeIds", paths, translate)
-        properties = {at: _local(each.Targets[0].TargetId) for at, each in enumerate(results) if each.Targets}
-        values = dict(zip(properties, self.session.read(list(properties.values())), strict=True))
-        units = []
-        for at, result in enumerate(results):
-            status = values[at].StatusCode if at in values else result.StatusCode
-            if status is None or status.is_good():
-                units.append(unit_of(values[at].Value.Value) if at in values else "")
-            else:  # a unit that cannot be read is not the same as none
-                units.append("" if at not in values and status.name in NO_UNIT else f"unreadable ({status.name})")
-        return units
 
     @cached_property
     def _variables(self) -> list[Point]:
@@ -98,7 +69,7 @@ class AddressSpace:
             parents, waiting = waiting[:BROWSED_AT_ONCE], waiting[BROWSED_AT_ONCE:]
             for (_, path), children in zip(parents, self._children([node for node, _ in parents]), strict=True):
                 for child in children:
-                    if (node := _local(child.NodeId)) not in seen:
+                    if (node := local(child.NodeId)) not in seen:
                         seen.add(node)
                         waiting.append((node, f"{path}{_name(child)}."))
                         if child.NodeClass == ua.NodeClass.Variable:
@@ -147,11 +118,7 @@ class AddressSpace:
         if 1 < node.NamespaceIndex < len(self._namespaces):
             uri = self._namespaces[node.NamespaceIndex].replace(";", "%3B")
             return f"nsu={uri};{ua.NodeId(node.Identifier).to_string()}"
-        return _local(node).to_string()
-
-
-def _local(node: ua.NodeId) -> ua.NodeId:
-    return ua.NodeId(node.Identifier, node.NamespaceIndex)
+        return local(node).to_string()
 
 
 def _name(reference: ua.ReferenceDescription) -> str:

@@ -10,8 +10,9 @@ from asyncua import ua
 from django.utils import timezone
 
 from modelsvc.findings import refusal
-from rtoweb.inputs.links.kinds.opcua.nodes import UNKNOWN, AddressSpace
-from rtoweb.inputs.links.kinds.opcua.session import Session, refused
+from rtoweb.core.opcua.nodes import UNKNOWN
+from rtoweb.core.opcua.session import Session, refused
+from rtoweb.inputs.links.kinds.opcua.nodes import AddressSpace
 from rtoweb.inputs.links.kinds.opcua.values import reading_of, stated
 from rtoweb.inputs.links.source import CLOCK_SKEW, Reading
 

@@ -1,6 +1,6 @@
 """One session with an OPC UA server. asyncua's event loop has a thread of its own, so that callers can block.
 
-It never reconnects by itself: a new session starts with a gap to fill, and the follower sees to both.
+It never reconnects by itself: its user must first find out what happened meanwhile.
 """
 
 import asyncio
@@ -8,7 +8,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from asyncua import Client, ua
 from asyncua.client.ua_client import UaClientState
@@ -16,11 +16,8 @@ from asyncua.crypto import security_policies
 from asyncua.crypto.uacrypto import CertProperties
 
 from modelsvc.findings import InputError, listing, refusal
-from rtoweb.inputs.links.kinds.opcua.identity import own_credentials
-from rtoweb.inputs.links.source import TIMEOUT_SECONDS
-
-if TYPE_CHECKING:
-    from rtoweb.inputs.links.kinds.opcua import OpcUaSettings
+from rtoweb.core.opcua.credentials import Credentials
+from rtoweb.core.opcua.endpoint import Endpoint
 
 Item = TypeVar("Item")
 
@@ -34,22 +31,23 @@ POLICIES = (  # the strongest first. The standard has deprecated the others
     security_policies.SecurityPolicyBasic256Sha256,
     security_policies.SecurityPolicyAes128Sha256RsaOaep,
 )
+TIMEOUT_SECONDS = 10
 NEVER = 1e9  # for asyncua's probes, which end a session at one slow answer. The subscription has its own keep-alive
 SESSION_SECONDS = 120  # for which a server keeps the session of a client that has died
 CLOSING_SECONDS = 1
 MOST_NODES = 500  # in a request, unless the server allows fewer
 SIGN_IN_FAULTS = ("BadUserAccessDenied", "BadIdentityTokenRejected", "BadIdentityTokenInvalid")
-TRUST_US = "The server may not trust this site's certificate yet, which is named RTOweb. Its administrator can."
 
 
 class Session:
-    def __init__(self, settings: "OpcUaSettings") -> None:
-        self.settings = settings
+    def __init__(self, settings: Endpoint, name: str, credentials: Callable[[], Credentials]) -> None:
+        """`name` is the client's, as on its certificate. That is asked for only if the connection is secure."""
+        self.settings, self._credentials = settings, credentials
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="opc-ua", daemon=True)
         self._thread.start()
         self._client = Client(settings.url_with_port, TIMEOUT_SECONDS, watchdog_intervall=NEVER)
-        self._client.name = self._client.description = "RTOweb"
+        self._client.name = self._client.description = name
         self._client.application_uri = self._client.product_uri = "urn:rtoweb"
         self._client.session_timeout = 1000 * SESSION_SECONDS
         self.services = self._client.uaclient
@@ -79,7 +77,7 @@ class Session:
 
     def run(self, request: Coroutine[Any, Any, Any]) -> Any:
         try:
-            # asyncua times each request. This only keeps a fault of its own from holding the link for ever.
+            # asyncua times each request. This only keeps a fault of its own from holding the caller for ever.
             return asyncio.run_coroutine_threadsafe(request, self._loop).result(6 * TIMEOUT_SECONDS)
         except ua.UaStatusCodeError as error:
             raise refused(ua.StatusCode(error.code)) from None
@@ -128,16 +126,17 @@ class Session:
             message = f"The server has only outdated encryption: {names}."
             raise refusal("opc-ua", message, "Switch on Basic256Sha256 there.", subject="security")
         trusted = self._pinned(offered[policy.URI].ServerCertificate or b"")
-        certificate, key, self._client.application_uri = own_credentials()
+        own = certificate, key = self._credentials()
+        self._client.application_uri = own.uri
         self.run(self._client.set_security(policy, certificate, CertProperties(key, "pem"), None, trusted, mode))
 
     def _pinned(self, chain: bytes) -> bytes:
-        """The server's own certificate, if it is the one that the link names."""
+        """The server's own certificate, if it is the one that the settings name."""
         certificate = chain[: 4 + int.from_bytes(chain[2:4])]  # by its length in DER. Its issuers may follow
         found, pinned = hashlib.sha256(certificate).hexdigest(), self.settings.fingerprint
         if pinned in (found, hashlib.sha1(certificate).hexdigest()):
             return certificate
-        fault = "has another certificate than the link names" if pinned else "is not trusted yet"
+        fault = f"has another certificate than the {self.settings.OWNER} names" if pinned else "is not trusted yet"
         message = f"The server {fault}. Its certificate's SHA-256 fingerprint is {found}"
         next_step = "(compare it with the one on the server, and then give it as the server certificate)."
         raise refusal("opc-ua", message, next_step, subject="fingerprint")
@@ -148,7 +147,8 @@ class Session:
             return refusal("opc-ua", f"The server {fault}.", subject="user")
         if self.settings.security != "none":  # many servers just hang up on a certificate that they do not know
             reason = str(error) if isinstance(error, InputError) else "The server broke off the secure connection."
-            return refusal("opc-ua", reason, TRUST_US)
+            next_step = f"The server may not trust this site's certificate yet, which is named {self._client.name}."
+            return refusal("opc-ua", reason, f"{next_step} Its administrator can.")
         return error
 
     async def _disconnect(self) -> None:
