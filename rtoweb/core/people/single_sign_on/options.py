@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from modelsvc.findings import listing, refusal
 from rtoweb.core.accounts.roles import Role
 from rtoweb.core.common import environment
-from rtoweb.core.common.reach import THIS_MACHINE
+from rtoweb.core.common.tls import THIS_MACHINE
 
 ADMINISTRATOR = "administrator"
 _NAMES = ("ISSUER", "CLIENT_ID", "CLIENT_SECRET", "NAME", "SCOPES", "ROLES_CLAIM", "ROLES")
