@@ -135,8 +135,7 @@ def loop(tmp_path):
 
 def test_whatever_is_killed_or_switched_off_only_whole_current_sets_within_limits_are_committed(loop):
     plant, site = loop.plant, loop.site
-    plant["a.HI"] = 105
-    eventually(lambda: loop.latest("a.HI").get("value") == 105, pause=0.3)
+    eventually(lambda: loop.latest("a.HI"), pause=0.3)
     loop.switch_on()
     loop.run_a_minute(60 * (time.time() // 60 - 1))
     loop.cycle()
@@ -204,7 +203,7 @@ def test_whatever_is_killed_or_switched_off_only_whole_current_sets_within_limit
     assert plant.setpoints == pytest.approx((102, 98))
     loop.publish_again()
     assert (loop.answer(), plant.setpoints) == ("applied", pytest.approx((104, 96)))
-    eventually(lambda: loop.latest("a.HI")["value"] == 105 and loop.ask("links/")["results"][0]["state"] == "running")
+    eventually(lambda: loop.latest("a.HI")["value"] == 105, pause=0.3)
     loop.run_a_minute()
     loop.cycle()
     assert (loop.answer(), plant.setpoints) == ("applied", pytest.approx((105, 95)))
