@@ -22,11 +22,15 @@ class Handshake:
 
     async def add_nodes(self, folder: Node) -> None:
         kinds, space = ua.VariantType, folder.nodeid.NamespaceIndex
-        values = {"RTO.WATCHDOG": (0, kinds.Int16), "RTO.SEQUENCE": (0, kinds.Int32), "RTO.ENABLE": (False, None)}
+        values: dict[str, tuple[Any, ua.VariantType]] = {
+            "RTO.WATCHDOG": (0, kinds.Int16),
+            "RTO.SEQUENCE": (0, kinds.Int32),
+            "RTO.ENABLE": (False, kinds.Boolean),
+        }
         for name, each in self.controllers.items():
             numbers = {"TARGET": each.setpoint, "SP": each.setpoint, "LO": each.low, "HI": each.high}
             values |= {f"{name}.{key}": (value, kinds.Float) for key, value in numbers.items()}
-            values |= {f"{name}.ENABLE": (True, None), f"{name}.MODE": (REMOTE, None)}
+            values |= {f"{name}.ENABLE": (True, kinds.Boolean), f"{name}.MODE": (REMOTE, kinds.String)}
         for key, (value, kind) in values.items():
             node = self.nodes[key] = await folder.add_variable(ua.NodeId(ua.String(key), space), key, value, kind)
             if key.endswith((".WATCHDOG", ".SEQUENCE", ".TARGET")):
