@@ -23,7 +23,7 @@ from modelsvc.findings import refusal
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.scenarios import find_scenario
 from modelsvc.plant.schema import Scenario
-from modelsvc.solvers.choice import require_known
+from modelsvc.solvers.choice import for_size, require_known
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 
 
@@ -46,16 +46,17 @@ def optimize(
     if not 0 <= search_time < np.inf:
         raise refusal("bad-search-time", f"The search time is {search_time:g} s.", "Give 0 or more seconds.")
     case = Case(plant, find_scenario(plant, scenario) if isinstance(scenario, str) else scenario)
-    clock = Deadline(deadline)
+    clock, (solver, notes) = Deadline(deadline), for_size(plant, solver)
     try:
         current = current_operation(plant, case.scenario, at, clock)
         spread = None if at is None else Spread(plant, at, current)
         run = _with_best_choices if current.choices else _with_choices_held
-        return run(case, current, spread, solver, search_time, clock)
+        result = run(case, current, spread, solver, search_time, clock)
     except Unsolved as error:
-        return unsolved(case, "failed", solver or "gekko", None, *error.findings)
+        result = unsolved(case, "failed", solver or "gekko", None, *error.findings)
     except OutOfTime as error:
-        return unsolved(case, "failed", solver or "gekko", None, out_of_time(error))
+        result = unsolved(case, "failed", solver or "gekko", None, out_of_time(error))
+    return result.model_copy(update={"findings": (*result.findings, *notes)})
 
 
 def _with_choices_held(

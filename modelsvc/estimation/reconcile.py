@@ -19,7 +19,7 @@ from modelsvc.plant.model import Plant
 from modelsvc.plant.schema import METHODS, Settings
 from modelsvc.signals.load import read_measurements
 from modelsvc.signals.measurements import Measurements
-from modelsvc.solvers.choice import NEWTON, SOLVERS, require_known
+from modelsvc.solvers.choice import NEWTON, SOLVERS, for_size, require_known
 
 Data: TypeAlias = str | Path | pd.DataFrame | Mapping[str, float] | Measurements
 BULK = 10  # with more sets than this and no solver named, IPOPT runs instead of GEKKO
@@ -49,10 +49,10 @@ def reconcile(
     require_known(solver, (*SOLVERS, NEWTON))
     measurements = read_measurements(plant, data, average=average)
     chosen = _with_method(settings or plant.spec.reconciliation, method)
-    solver = solver or ("ipopt" if len(measurements) > BULK else None)
+    solver, notes = for_size(plant, solver or ("ipopt" if len(measurements) > BULK else None))
     cleanings = [(name, time) for name, times in (restarts or {}).items() for time in _each(times)]
     errors = ErrorModel(plant, measurements, least_squares=chosen.method == "least-squares")
-    series = Series(errors, chosen, solver, deadline, cleanings)
+    series = Series(errors, chosen, solver, deadline, cleanings, notes)
     series.run(previous, progress)
     findings = (*measurements.findings, *solved_unit_slips(plant, measurements))
     return Reconciliations(plant, measurements.values.index, series.figures, series.result, findings)

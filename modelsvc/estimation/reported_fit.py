@@ -22,6 +22,7 @@ _TIE = 5e-5  # in chi-square: under a hundredth of a sigma
 _SAME_VALUE = 0.01  # of a variable's sigma
 _ROUNDING = 1e-6  # as a share of a value or of a cost
 _COSTLY = 5_000  # operations in the equations, from which GEKKO's steps matter more than its last digits
+_MUCH_FREEDOM = 100  # degrees; APOPT takes steps to learn the curvature along each, while BPOPT computes it
 _CURVATURE = 5  # along the sharpest reading, for GEKKO
 _MOST_DIVISOR = 1e4  # beyond it, GEKKO's tolerance shows in the answer
 _AT_BOUND = 1e-7  # of a variable's size
@@ -34,15 +35,17 @@ def gekko_alone(fitter: Fitter, fit: Fit, flagged: np.ndarray, solver: str | Non
     A robust objective stops in poor minima from there, so least squares without the `flagged` readings goes first.
     """
     enough = fitter.cost(fit) * (1 + _ROUNDING) + _TIE
+    freedom = np.count_nonzero(fitter.layout.lower < fitter.layout.upper) - len(fitter.plant.equations)
+    algorithm = "BPOPT" if freedom > _MUCH_FREEDOM else "APOPT"
 
     def attempts(clock: Deadline) -> Iterator[Solution]:
         for start in islice(fitter.starts(), GEKKO_STARTS if solver else 1):
             targets = fit.targets if fit.loss == LEAST_SQUARES else without(fit.targets, flagged)
-            solution = gekko.solve(_from_afar(fitter, targets, start), clock)
+            solution = gekko.solve(_from_afar(fitter, targets, start), clock, first=algorithm)
             if fit.loss == LEAST_SQUARES:
                 yield solution
             if solution.solved:  # from its own answer, which gives better scales than the start did
-                yield gekko.solve(fitter.problem(fit.targets, fit.loss, solution.point), clock)
+                yield gekko.solve(fitter.problem(fit.targets, fit.loss, solution.point), clock, first=algorithm)
 
     return best_of_gekko(attempts, lambda point: _cost(fitter, fit, point), enough, fitter.deadline)
 

@@ -28,7 +28,10 @@ _MOST_OBJECTS = 100_000  # sets times variables; beyond it results are kept as J
 
 
 class Series:
-    """`seconds` is each set's deadline. `cleanings` are parameters, each with a time at which it starts afresh."""
+    """`seconds` is each set's deadline. `cleanings` are parameters, each with a time at which it starts afresh.
+
+    Every set that is solved gets the `notes`.
+    """
 
     def __init__(
         self,
@@ -37,10 +40,11 @@ class Series:
         solver: str | None,
         seconds: float,
         cleanings: list[tuple[str, datetime]],
+        notes: tuple[Finding, ...] = (),
     ) -> None:
         self.errors, self.plant, self.layout, self.index = errors, errors.plant, errors.layout, errors.index
         self.settings, self.solver, self.seconds, self.cleanings = settings, solver, seconds, cleanings
-        self.drifting = self.plant.derived(Drifting)
+        self.drifting, self.notes = self.plant.derived(Drifting), notes
         self.has_memory = bool(self.drifting.names) and isinstance(self.index, pd.DatetimeIndex)
         self.memory: Memory | None = None
         self.figures = Figures.unknown(len(self.index), self.plant)
@@ -94,7 +98,8 @@ class Series:
         figures.values[row], figures.sigmas[row] = known(found)
         figures.flagged[row] = found.detection.flagged[self.layout.is_tag]
         figures.chi_square[row], figures.degrees_of_freedom[row] = found.chi_square, found.whole.degrees_of_freedom
-        self._keep(row, self._with_baseline(row, solved.outcome.annotate(result)), started_from=solved.started_from)
+        result = self._with_baseline(row, solved.outcome.annotate(result))
+        self._keep(row, result, started_from=solved.started_from, findings=(*result.findings, *self.notes))
         return found
 
     def _time(self, row: int) -> datetime | None:

@@ -12,8 +12,18 @@ from modelsvc.findings import Finding, amount, listing, refusal, require_names
 from modelsvc.plant.constants import about_constants
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers import gekko
-from modelsvc.solvers.choice import NEWTON, SOLVERS, Agreement, about_solvers, best_of_gekko, polish, require_known
+from modelsvc.solvers.choice import (
+    NEWTON,
+    SOLVERS,
+    Agreement,
+    about_solvers,
+    best_of_gekko,
+    for_size,
+    polish,
+    require_known,
+)
 from modelsvc.solvers.deadline import Deadline, OutOfTime
+from modelsvc.solvers.freedom import freedom
 from modelsvc.solvers.problem import Problem, Solution
 from modelsvc.solvers.starts import guess, other_guesses, typical_sizes
 from modelsvc.solvers.steady_state import (
@@ -47,10 +57,10 @@ def simulate(
             )
         if plant.variables[name].integer and value != round(value):
             raise refusal("not-whole", f"{name} is an integer, but is given {value:g}.", "Give a whole number.")
-    clock = Deadline(deadline)
+    clock, (solver, notes) = Deadline(deadline), for_size(plant, solver)
 
     def failed(*findings: Finding) -> Simulation:
-        return Simulation(status="failed", solver=solver or "gekko", findings=findings)
+        return Simulation(status="failed", solver=solver or "gekko", findings=(*findings, *notes))
 
     try:
         nearby = _from_design(plant, values, clock) if values else None
@@ -90,7 +100,7 @@ def simulate(
         solver=solution.solver,
         agreement=agreement,
         variables=values_at(plant, solution.point),
-        findings=(*findings, *about_solvers(agreement)),
+        findings=(*findings, *about_solvers(agreement), *notes),
     )
 
 
@@ -139,14 +149,30 @@ def solve_case(plant: Plant, specified: Mapping[str, float], deadline: Deadline)
     """A parameter that the specifications leave open takes its prior value."""
     start, specified = guess(plant, specified), dict(specified)
     priors = {name: v.prior.value for name, v in plant.variables.items() if v.prior and name not in specified}
-    while priors and (open_ones := [name for name in undetermined(plant, specified, start) if name in priors]):
-        specified[open_ones[0]] = priors.pop(open_ones[0])
+    specified |= {name: priors[name] for name in _left_open(plant, list(specified), list(priors), start)}
     first = solve_steady_state(plant, specified, start, deadline)
     retries = (
         solve_steady_state(plant, specified, other, deadline)
         for other in islice(other_guesses(plant, specified), RETRIES)
     )
     return specified, first if first.solved else next((each for each in retries if each.solved), first)
+
+
+def _left_open(plant: Plant, specified: list[str], parameters: list[str], point: Vector) -> list[str]:
+    """Each parameter that is still undetermined when those before it have been given a value.
+
+    Runs of them that are all open are found by one test of the rank, and not by one each.
+    """
+    if not parameters:
+        return []
+    before = freedom(plant, specified, point)
+    still_open = set(before.open_variables)
+    parameters = [name for name in parameters if name in still_open]
+    if len(parameters) < 2 or freedom(plant, [*specified, *parameters], point).surplus == before.surplus:
+        return parameters
+    half = len(parameters) // 2
+    first = _left_open(plant, specified, parameters[:half], point)
+    return first + _left_open(plant, [*specified, *first], parameters[half:], point)
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.linalg import SuperLU
 
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.selected_inverse import inverse_diagonal
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.linearised import DAMPING, Linearised
-from modelsvc.solvers.rank import Projector
+from modelsvc.solvers.rank import Projector, surplus_columns
 
 _REDUNDANT = 1e-9  # the least diagonal of W that is not rounding
 _LOST = 1e-6  # a smaller share of a reading's redundancy is what rounding leaves of none
@@ -144,15 +145,25 @@ class Uncertainty:
     @cached_property
     def _diagonals(self) -> _Diagonals:
         width = max(16, _BLOCK // self.linear.structure.size)
-        if len(self._counted) > width and self._is_regular():
-            return self._by_selected_inverse()
+        if len(self._counted) > width and (regular := self._regular_factors()):
+            return self._by_selected_inverse(regular)
         return self._by_columns(width)
 
-    def _is_regular(self) -> bool:
-        """The inverse has huge entries where something is unobservable or dependent, and they would swamp the rest."""
-        equations = self.linear.structure.equations
-        jacobian = equations.matrix(self.linear.slopes)[:, ~self.linear.held]
-        return not self.unobservable.any() and not Projector(jacobian).dependent_rows().any()
+    def _regular_factors(self) -> SuperLU | None:
+        """The inverse has huge entries where something is unobservable or dependent, and they would swamp the rest.
+
+        So one variable is held for each direction that nothing determines, and an equation that repeats others is
+        given slack. Neither changes what is observable. None if that does not help.
+        """
+        linear = self.linear
+        jacobian = linear.structure.equations.matrix(linear.slopes)
+        if self.unobservable.any():
+            held = linear.held.copy()
+            held[np.flatnonzero(self.unobservable)[surplus_columns(jacobian[:, self.unobservable])]] = True
+            linear = Linearised(linear.structure, linear.targets, linear.point, linear.scale, held)
+            if Uncertainty(self.layout, linear).unobservable.any():
+                return None
+        return linear.undamped(slack_rows=Projector(jacobian[:, ~linear.held]).surplus_rows())
 
     def _by_columns(self, width: int) -> _Diagonals:
         linear, count = self.linear, len(self._counted)
@@ -166,9 +177,9 @@ class Uncertainty:
             adjustment += (linear.correlate(remaining) ** 2).sum(axis=1)
         return _Diagonals(variance, redundancy, adjustment, gains if count <= width else None)
 
-    def _by_selected_inverse(self) -> _Diagonals:
+    def _by_selected_inverse(self, factors: SuperLU) -> _Diagonals:
         linear, structure = self.linear, self.linear.structure
-        diagonal = inverse_diagonal(linear.undamped(), structure.variables.stop)
+        diagonal = inverse_diagonal(factors, structure.variables.stop)
         redundancy = diagonal[structure.targets]
         adjustment = redundancy * self._counted
         for group in self.layout.groups:

@@ -168,7 +168,7 @@ def _follows_the_plant(judge: Judge, k: int) -> bool:
 
 def _is_outvoted(judge: Judge, k: int, suspects: list[int]) -> bool:
     """Whether two other instruments on the same variable agree with each other, which takes no model."""
-    columns = judge.errors.layout.columns[: judge.tags]
+    columns = judge.errors.layout.columns[judge.evidence.entries[: judge.tags]]
     twins = np.flatnonzero((columns == columns[k]) & (judge.visibility[: judge.tags] > 0))
     return len(set(twins.tolist()) - set(suspects)) >= 2
 

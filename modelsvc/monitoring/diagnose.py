@@ -3,23 +3,27 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from modelsvc.estimation.error_model import LEFT_RANGE, ErrorModel, left_range
 from modelsvc.estimation.reconcile import Data
-from modelsvc.findings import Finding, listing
-from modelsvc.monitoring.changes import process_changes
+from modelsvc.findings import Finding, listing, refusal
 from modelsvc.monitoring.diagnosis import Diagnosis, TagVerdict
-from modelsvc.monitoring.evidence import RECENT, gather
+from modelsvc.monitoring.evidence import RECENT
 from modelsvc.monitoring.judge import Judge
+from modelsvc.monitoring.regions import regions
 from modelsvc.monitoring.residuals import Progress
 from modelsvc.monitoring.screening import SHORTEST, frozen_since, frozen_spells, missing_since
+from modelsvc.monitoring.verdicts import Verdicts
 from modelsvc.plant.model import Plant
 from modelsvc.signals.load import read_measurements
 
 MAX_SETS = 2_000  # the newest ones in which the plant ran are used
+MAX_READINGS = 2_500_000  # fewer sets are used of a plant with so many tags, which keeps the memory near 1 GB
+MAX_TAGS = 10_000
 
 
 def diagnose(
@@ -34,9 +38,12 @@ def diagnose(
 
     `restarts` gives the time of a tag's repair, before which its readings are ignored, or of a parameter's cleaning.
     """
+    if len(plant.tags) > MAX_TAGS:
+        raise refusal("too-large", f"A diagnosis takes at most {MAX_TAGS:,} tags.", "Split the plant.")
+    most_sets = min(MAX_SETS, MAX_READINGS // max(len(plant.tags), 1))
     measurements = read_measurements(plant, data, average=average, frozen_after=None)
     given = ErrorModel(plant, measurements)
-    layout, index, rows = given.layout, given.index, np.array(given.running[-MAX_SETS:], dtype=int)
+    layout, index, rows = given.layout, given.index, np.array(given.running[-most_sets:], dtype=int)
     dated = (restarts or {}) if isinstance(index, pd.DatetimeIndex) else {}
     restarted = {name: int(index.searchsorted(time)) for name, time in dated.items()}
     readings = np.where(rows[:, None] >= [restarted.get(name, 0) for name in layout.tags], given.raw[rows], np.nan)
@@ -50,49 +57,53 @@ def diagnose(
     live[rows] = np.where(frozen | repeated | wild, np.nan, readings)
     errors = ErrorModel(plant, replace(measurements, values=pd.DataFrame(live, index, layout.tags)))
 
-    evidence = gather(errors, rows.tolist(), progress)
-    unfitted = len(rows) - len(evidence.rows)
-    judge = Judge(errors, evidence, restarted)
-    changes, excused = process_changes(judge)
-
-    def verdict_on(name: str) -> TagVerdict:
-        k, begins = layout.position[name], int(rows.searchsorted(restarted.get(name, 0)))
+    def verdict_on(judge: Judge, column: int, is_excused: bool) -> TagVerdict:
+        if column >= judge.tags:  # a leak
+            return judge.by_balances(column, 0)
+        k, name, verdict = int(judge.evidence.entries[column]), judge.names[column], partial(judge.verdict, column)
+        begins = int(rows.searchsorted(restarted.get(name, 0)))
         if not layout.in_service[k]:
-            return judge.verdict(k, "unchecked", "It is out of service.")
+            return verdict("unchecked", "It is out of service.")
         if not len(rows):
-            return judge.verdict(k, "unchecked", "The plant was not running in any set.")
+            return verdict("unchecked", "The plant was not running in any set.")
         if begins and not np.isfinite(readings[:, k]).any() and len(rows) - begins < SHORTEST:
-            return judge.verdict(k, "unchecked", "It has no readings since its repair.")
+            return verdict("unchecked", "It has no readings since its repair.")
         if (row := missing_since(readings[begins:, k])) is not None:
-            return judge.verdict(k, "missing", "Its readings have stopped arriving.", rows[row + begins])
+            return verdict("missing", "Its readings have stopped arriving.", rows[row + begins])
         if (row := frozen_since(frozen[:, k], readings[:, k])) is not None:
             stuck = f"{readings[row, k]:.6g} {plant.tags[name].unit}".rstrip()
-            return judge.verdict(k, "frozen", f"It has read exactly {stuck} ever since.", rows[row])
+            return verdict("frozen", f"It has read exactly {stuck} ever since.", rows[row])
         if wild[:, k].any() and (row := missing_since(np.where(wild[:, k], np.nan, readings[:, k]))) is not None:
-            return judge.verdict(k, "biased", "Its readings are far too large to be true.", rows[max(row, begins)])
+            return verdict("biased", "Its readings are far too large to be true.", rows[max(row, begins)])
         if layout.is_switch[k]:
-            return judge.verdict(k, "unchecked", "It reads a state, which is taken as it is read.")
-        if k in excused:
-            return judge.verdict(k, "unchecked", "The model does not describe the plant here, so it cannot be judged.")
-        return judge.by_balances(k, restarted.get(name, 0))
+            return verdict("unchecked", "It reads a state, which is taken as it is read.")
+        if is_excused:
+            return verdict("unchecked", "The model does not describe the plant here, so it cannot be judged.")
+        return judge.by_balances(column, restarted.get(name, 0))
 
-    leaks = {name: judge.by_balances(len(layout.tags) + k, 0) for k, name in enumerate(layout.leaks)}
+    found, fitted, used = Verdicts(verdict_on), 0, rows[:0]
+    for evidence, core in regions(errors, rows.tolist(), progress):
+        fitted = len(evidence.rows)
+        found.add(Judge(errors, evidence, restarted), core)
+        used = np.union1d(used, evidence.rows)  # the judge has dropped the upsets
+    unfitted = len(rows) - fitted
+    leaks = {layout.entries[k].subject: found.by_entry[k] for k in sorted(found.by_entry) if layout.is_leak[k]}
     spiking = [layout.tags[k] for k in np.flatnonzero(wild.any(axis=0))]
     left_out = [
         (len(given.stopped), f"{len(given.stopped):,} sets in which the plant was not running were skipped."),
-        (len(given.running) - len(rows), f"Only the newest {MAX_SETS:,} sets were used."),
+        (len(given.running) - len(rows), f"Only the newest {len(rows):,} sets were used."),
         (unfitted, f"{unfitted} sets had no readings or could not be fitted, and were left out."),
         (len(spiking), f"Readings of {listing(spiking)} that are far too large to be true were left out."),
-        (judge.upsets, "Sets that stand far out from those around them were left out."),
+        (found.upsets, "Sets that stand far out from those around them were left out."),
     ]
     return Diagnosis(
-        sets=len(evidence.rows),
-        tags={name: verdict_on(name) for name in plant.tags},
+        sets=len(used),
+        tags={name: found.by_entry[layout.position[name]] for name in plant.tags},
         leaks={name: leak for name, leak in leaks.items() if leak.verdict in ("biased", "drifting")},
-        changes=changes,
+        changes=found.changes,
         findings=(
             *measurements.findings,
-            *_about_the_baseline(errors, evidence.rows, dated),
+            *_about_the_baseline(errors, used, dated),
             *(Finding(code="left-out", severity="note", message=message) for count, message in left_out if count),
         ),
     )

@@ -13,9 +13,10 @@ import pandas as pd
 
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.memory import Drifting
+from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.process import Seat, visible_seats
 from modelsvc.monitoring.residuals import Progress, ResidualSource, freeing, holding
-from modelsvc.plant.model import Vector
+from modelsvc.plant.model import Plant, Vector
 
 TYPICAL = 3.0  # sigmas: the usual size of a fault
 RECENT = 12  # sets whose mean stands for the present
@@ -23,11 +24,52 @@ _BYTES = 400_000_000  # for the matrices W; beyond it, neighbouring sets share o
 _SEATS = 60  # that are weighed on a small plant; a large one has as many as it has tags
 
 
+@dataclass(frozen=True)
+class Columns:
+    """What the evidence has a column for: the tags, the leaks, the parameters that are held, then the other seats."""
+
+    entries: np.ndarray  # of the layout, for all but the other seats
+    held: np.ndarray  # the entries of the priors whose parameters are held
+    free: np.ndarray  # and of the rest
+    seats: list[Seat]  # the held parameters, then the others
+    usual: Vector  # each tag's sigma, in its unit
+
+    @staticmethod
+    def of(source: ResidualSource, rows: list[int], process_changes: bool = True) -> "Columns":
+        plant, layout, errors = source.plant, source.layout, source.errors
+        held = np.union1d(plant.derived(Drifting).entries, errors.fitted) if process_changes else errors.fitted
+        subjects = [layout.entries[k].subject for k in held]
+        parameters = [Seat("parameter", name, plant.index[name]) for name in subjects]
+        return Columns(
+            entries=np.r_[np.flatnonzero(~layout.is_prior), held],
+            held=held,
+            free=np.setdiff1d(np.flatnonzero(layout.is_prior), held),
+            seats=parameters + (_seats(source, rows) if process_changes else []),
+            usual=pd.DataFrame((errors.stated + 0 * errors.measured)[rows]).median().fillna(1.0).to_numpy(),
+        )
+
+    def __len__(self) -> int:
+        return len(self.entries) + len(self.others)
+
+    @property
+    def others(self) -> list[Seat]:
+        return self.seats[len(self.held) :]
+
+    def sizes(self, layout: Layout, sigmas: Vector) -> Vector:
+        """These sigmas of the layout's entries, with the tags' usual ones. All are in the variables' units."""
+        return np.r_[self.usual * layout.factor, sigmas[len(self.usual) :]]
+
+    def sigma(self, sigmas: Vector) -> Vector:
+        """What each column counts in, given the sigmas of the layout's entries. A tag's is in its own unit."""
+        return np.r_[self.usual, sigmas[self.entries[len(self.usual) :]], np.ones(len(self.others))]
+
+
 @dataclass
 class PooledEvidence:
     """A row per usable set. A column per tag, then per leak, then per seat. Biases count in `sigma`."""
 
     rows: np.ndarray  # positions in the data
+    entries: np.ndarray  # of the layout, for the columns of tags and leaks
     sigma: Vector
     seats: list[Seat]
     misfit: np.ndarray
@@ -36,14 +78,25 @@ class PooledEvidence:
     prior_misfit: np.ndarray
     _discounts: list[np.ndarray] = field(default_factory=list)
 
+    @staticmethod
+    def empty(columns: Columns) -> "PooledEvidence":
+        """Of the tags, where no set could be fitted."""
+        count, none = len(columns.usual), np.zeros(0, dtype=int)
+        misfit, matrices = np.zeros((0, count)), np.broadcast_to(0.0, (1, count, count))
+        return PooledEvidence(none, np.arange(count), columns.usual, [], misfit, matrices, none, misfit)
+
     @property
     def first_seat(self) -> int:
-        return len(self.sigma) - len(self.seats)
+        return len(self.entries)
 
     @property
     def variance(self) -> np.ndarray:
         diagonal = np.einsum("bii->bi", self.matrices)[self.which] - sum(each**2 for each in self._discounts)
         return np.where(diagonal > 1e-6, diagonal, 0.0)
+
+    def columns_of(self, entries: np.ndarray) -> np.ndarray:
+        """The columns of those of the layout's `entries` that have one."""
+        return np.flatnonzero(np.isin(self.entries, entries))
 
     def column(self, tag: int) -> np.ndarray:
         """Each row's W[:, tag]."""
@@ -85,15 +138,10 @@ def gather(
     errors: ErrorModel, rows: list[int], progress: Progress | None = None, *, process_changes: bool = True
 ) -> PooledEvidence:
     """The evidence of these rows. Those that cannot be fitted are left out."""
-    plant, layout, source = errors.plant, errors.layout, ResidualSource(errors)
-    held = np.union1d(plant.derived(Drifting).entries, errors.fitted) if process_changes else errors.fitted
-    free = np.setdiff1d(np.flatnonzero(layout.is_prior), held)
-    others = _seats(source, rows) if process_changes else []
-    columns = np.r_[np.flatnonzero(~layout.is_prior), held, len(layout.names) + np.arange(len(others))]
-    subjects = [layout.entries[k].subject for k in held]
-    seats = [*(Seat("parameter", name, plant.index[name]) for name in subjects), *others]
-
-    usual = pd.DataFrame((errors.stated + 0 * errors.measured)[rows]).median().fillna(1.0).to_numpy()
+    layout, source = errors.layout, ResidualSource(errors)
+    chosen = Columns.of(source, rows, process_changes)
+    held, free, others, usual = chosen.held, chosen.free, chosen.others, chosen.usual
+    columns = np.r_[chosen.entries, len(layout.names) + np.arange(len(others))]
     stride = max(1, int(len(rows) * len(columns) ** 2 * 8 / _BYTES))
     misfits, prior_misfits, which = [], [], []
     kept: list[int] = []
@@ -106,7 +154,7 @@ def gather(
             matrix = each.matrix + hold @ each.matrix[held]
             release = freeing(matrix, free)
             own_sigma = np.r_[each.sigma, np.ones(len(others))][columns]
-            sigma[len(usual) :] = own_sigma[len(usual) :]
+            sigma = chosen.sigma(each.sigma)
             ratio = sigma * np.r_[layout.factor, np.ones(len(columns) - len(usual))] / own_sigma
             by_priors = (release @ matrix[free])[np.ix_(columns, columns)] * np.outer(ratio, ratio)
             if len(kept) >= stride * len(matrices):
@@ -122,14 +170,15 @@ def gather(
     matrices.append(np.mean(prior_matrices, axis=0) if kept else np.zeros((count, count)))
     evidence = PooledEvidence(
         rows=np.array(kept, dtype=int),
+        entries=np.flatnonzero(~layout.is_prior),
         sigma=sigma,
-        seats=seats,
+        seats=chosen.seats,
         misfit=np.reshape(misfits, (len(kept), count)),
         matrices=np.array(matrices),
         which=np.array(which, dtype=int),
         prior_misfit=np.reshape(prior_misfits, (len(kept), count)),
     )
-    _rescale(evidence, np.array([seat.largest_usual_change(plant) / TYPICAL for seat in others]))
+    rescale(evidence, errors.plant)
     return evidence
 
 
@@ -143,8 +192,9 @@ def _seats(source: ResidualSource, rows: list[int]) -> list[Seat]:
     return list(dict.fromkeys(seats))[:most]
 
 
-def _rescale(evidence: PooledEvidence, largest: Vector) -> None:
-    """The last seats have no prior, so they count in sigmas of the imbalance that reveals them, or in `largest`."""
+def rescale(evidence: PooledEvidence, plant: Plant) -> None:
+    """Seats that have no prior count in sigmas of the imbalance that reveals them, unless they never change so much."""
+    largest = [seat.largest_usual_change(plant) / TYPICAL for seat in evidence.seats if seat.kind != "parameter"]
     first = len(evidence.sigma) - len(largest)
     if not len(evidence.rows):
         return

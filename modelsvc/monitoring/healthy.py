@@ -35,19 +35,20 @@ def healthy_errors(
     errors: ErrorModel, evidence: PooledEvidence, days: Vector | None, cleanings: Mapping[str, int]
 ) -> HealthyErrors:
     """`days` are the times of the evidence's rows, if they have any. `cleanings` are rows, by parameter."""
-    tags, count = errors.layout.tags, len(evidence.sigma)
+    tags, count = evidence.entries[errors.layout.is_tag[evidence.entries]], len(evidence.sigma)
     room, wander = np.zeros((2, count))
-    room[: len(tags)] = offset_room(evidence, len(tags), errors.layout.rates)
+    room[: len(tags)] = offset_room(evidence, len(tags), evidence.columns_of(errors.layout.rates))
     offsets = room.copy()
     if errors.plant.spec.baseline:
-        wander[: len(tags)] = _wander(errors, evidence.rows) / evidence.sigma[: len(tags)]
-        doubt = np.nan_to_num(errors.expected.doubt[evidence.rows]).mean(axis=0)
+        wander[: len(tags)] = _wander(errors, evidence.rows)[tags] / evidence.sigma[: len(tags)]
+        doubt = np.nan_to_num(errors.expected.doubt[np.ix_(evidence.rows, tags)]).mean(axis=0)
         offsets = _UNLEARNT * room + wander**2
         offsets[: len(tags)] += doubt / evidence.sigma[: len(tags)] ** 2
 
     drifting = errors.plant.derived(Drifting)
     position = {seat.name: evidence.first_seat + k for k, seat in enumerate(evidence.seats) if seat.kind == "parameter"}
     columns = [position[name] for name in drifting.names if name in position]
+    present = np.isin(drifting.names, list(position))
     offsets[columns] = 1.0
     shapes, variances = [np.ones(len(evidence.rows))], [offsets]
 
@@ -58,9 +59,10 @@ def healthy_errors(
 
     if columns and days is not None and (length := days[-1] - days[0]) > 0:
         elapsed = (days - days[0]) / length
-        allow(elapsed, columns, (drifting.trend_per_day * length) ** 2)
+        allow(elapsed, columns, (drifting.trend_per_day[present] * length) ** 2)
+        per_stretch = drifting.variance_per_day[present] * length / _STRETCHES
         for stretch in range(_STRETCHES):
-            allow((elapsed * _STRETCHES - stretch).clip(0, 1), columns, drifting.variance_per_day * length / _STRETCHES)
+            allow((elapsed * _STRETCHES - stretch).clip(0, 1), columns, per_stretch)
     for name, row in cleanings.items():
         if name in position:
             allow((evidence.rows >= row) * 1.0, [position[name]], _CLEANING)

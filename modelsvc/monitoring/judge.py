@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modelsvc.estimation.entries import Entry
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.findings import amount, listing
 from modelsvc.monitoring.diagnosis import TagVerdict, Verdict
@@ -34,13 +33,13 @@ class Judge:
 
     def __init__(self, errors: ErrorModel, evidence: PooledEvidence, restarted: Mapping[str, int]) -> None:
         self.plant, self.evidence, layout, index = errors.plant, evidence, errors.layout, errors.index
-        self.index, self.dated, self.tags = index, isinstance(index, pd.DatetimeIndex), len(layout.tags)
-        leaks = [Entry.leak(name).label for name in layout.leaks]
-        self.names = [*layout.tags, *leaks, *(seat.name for seat in evidence.seats)]
-        self.units = [self.plant.tags[name].unit for name in layout.tags]
-        self.units += [self.plant.variables[f"{name}.leak"].unit for name in layout.leaks]
+        self.index, self.dated = index, isinstance(index, pd.DatetimeIndex)
+        entries, self.tags = [layout.entries[k] for k in evidence.entries], int(layout.is_tag[evidence.entries].sum())
+        self.names = [*(entry.label for entry in entries), *(seat.name for seat in evidence.seats)]
+        self.units = [self.plant.tags[entry.subject].unit for entry in entries[: self.tags]]
+        self.units += [self.plant.variables[f"{entry.subject}.leak"].unit for entry in entries[self.tags :]]
 
-        self.noisy = find_noisy(evidence, np.arange(len(self.names)) < self.tags, layout.rates)
+        self.noisy = find_noisy(evidence, np.arange(len(self.names)) < self.tags, evidence.columns_of(layout.rates))
         self.noisy_since = {k: int(evidence.rows[noise.first]) for k, noise in self.noisy.items()}
         self.errors, self.trends, self.upsets = errors, None, 0
         if not len(evidence.rows):

@@ -20,8 +20,8 @@ from modelsvc.plant.model import Vector
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.linearised import Linearised, Targets
 
-MAX_TAGS = 2_000
-_HELD = 1e-4  # the variance that a prior keeps when its parameter is held, as a share of its own
+MAX_TAGS = 2_000  # for a series with its whole W
+HELD = 1e-4  # the variance that a prior keeps when its parameter is held, as a share of its own
 _FOLLOWED = 12  # sets over which a drifting parameter is averaged, to linearise at
 _PINNED = 0.01  # of its prior's sigma: how far one set may then move it
 _FAR_OUT = 5.0  # sigmas from a robust fit, which no healthy reading is
@@ -44,8 +44,6 @@ class ResidualSource:
 
     def __init__(self, errors: ErrorModel) -> None:
         self.errors, self.plant, self.layout = errors, errors.plant, errors.layout
-        if len(self.layout.tags) > MAX_TAGS:
-            raise refusal("too-large", f"Evidence over time takes at most {MAX_TAGS:,} tags.", "Split the plant.")
         self._last: Linearised | None = None
         self._slow = np.union1d(self.plant.derived(Drifting).entries, errors.fitted).astype(int)
         self._recent: deque[Vector] = deque(maxlen=_FOLLOWED)  # estimates of those, each from one set
@@ -53,6 +51,9 @@ class ResidualSource:
     def series(self, rows: list[int], seats: list[Seat], progress: Progress | None = None) -> Iterator[Residuals]:
         """Sets that cannot be fitted are left out."""
         layout, shared = self.layout, None
+        if len(layout.tags) > MAX_TAGS:
+            message = f"Learning from a period takes at most {MAX_TAGS:,} tags."
+            raise refusal("too-large", message, "Split the plant.")
         self._recent.clear()
         for done, row in enumerate(rows):
             if progress and done % 20 == 0:
@@ -64,6 +65,14 @@ class ResidualSource:
             elif linear := self.linearised(row):
                 shared = Residuals(row, *_extended(linear, seats), targets.sigma)
                 yield shared
+
+    def each_linearised(self, rows: list[int], progress: Progress) -> Iterator[tuple[int, Linearised]]:
+        """The sets that can be fitted, without their W."""
+        self._recent.clear()
+        for done, row in enumerate(rows):
+            progress(done / len(rows))
+            if linear := self.linearised(row):
+                yield row, linear
 
     def linearised(self, row: int) -> Linearised | None:
         targets = self._targets(row)
@@ -89,7 +98,7 @@ class ResidualSource:
         if len(far) == 1:
             unit = (np.arange(len(layout.names)) == far[0])[:, None] * 1.0
             remaining, moves = linear.respond(unit)
-            step = step - moves[:, 0] * linear.weighted_misfit[far[0]] / max(remaining[far[0], 0], _HELD)
+            step = step - moves[:, 0] * linear.weighted_misfit[far[0]] / max(remaining[far[0], 0], HELD)
         stepped = (linear.point + step * linear.scale).clip(layout.lower, layout.upper)
         return stepped[layout.columns[self._slow]]
 
@@ -137,7 +146,7 @@ def _extended(linear: Linearised, seats: list[Seat]) -> tuple[Vector, np.ndarray
 def holding(matrix: np.ndarray, priors: np.ndarray) -> np.ndarray:
     """H, such that d + H d[priors] and W + H W[priors] are the misfits and their covariance with those held."""
     among = matrix[np.ix_(priors, priors)]
-    return np.linalg.solve(np.eye(len(priors)) / (1 - _HELD) - among, matrix[priors]).T
+    return np.linalg.solve(np.eye(len(priors)) / (1 - HELD) - among, matrix[priors]).T
 
 
 def freeing(matrix: np.ndarray, priors: np.ndarray) -> np.ndarray:

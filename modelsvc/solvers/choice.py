@@ -1,7 +1,7 @@
 """Which solver gives the reported answer.
 
-A search, by Gauss-Newton and IPOPT, always runs. Unless IPOPT is named, GEKKO then solves the same problem from the
-same start values, knowing nothing of that answer, and the better of the two is kept.
+A search, by Gauss-Newton and IPOPT, always runs. Unless IPOPT is named or the plant is very large, GEKKO then solves
+the same problem from the same start values, knowing nothing of that answer, and the better of the two is kept.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from modelsvc.findings import Finding, Record, refusal
-from modelsvc.plant.model import Vector
+from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers import gekko, ipopt
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.problem import Problem, Solution
@@ -19,6 +19,9 @@ Solver = Literal["gekko", "ipopt"]
 SOLVERS: tuple[str, ...] = get_args(Solver)
 NEWTON = "newton"  # report the search's own answer, with no solver run on it afterwards
 HELPED = ", from IPOPT's answer"  # ends GEKKO's name where it did not find the answer by itself
+# GEKKO's program takes a time that grows with the square of the variables just to read a model. Beyond this many it
+# would take longer than all the rest of a solve.
+MOST_FOR_GEKKO = 3_000
 _ROUNDING = 1e-6  # of the scaled objective
 
 
@@ -31,6 +34,20 @@ class Agreement(Record):
     agreed: bool | None
     gekko: float | None = None
     ipopt: float | None = None
+
+
+def is_large(plant: Plant) -> bool:
+    """Whether GEKKO runs only if it is named."""
+    return len(plant.variables) > MOST_FOR_GEKKO
+
+
+def for_size(plant: Plant, solver: str | None) -> tuple[str | None, tuple[Finding, ...]]:
+    """The solver to use, with a note if the plant's size has chosen it."""
+    if solver or not is_large(plant):
+        return solver, ()
+    message = f"GEKKO was not asked for a second opinion, since the plant has over {MOST_FOR_GEKKO:,} variables."
+    next_step = "Name the solver gekko to have one, which takes several times as long."
+    return "ipopt", (Finding(code="one-solver", severity="note", message=message, next_step=next_step),)
 
 
 def about_solvers(agreement: Agreement | None) -> tuple[Finding, ...]:

@@ -11,12 +11,24 @@ from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.residuals import Residuals
 
 STEEPEST = 1e12  # stands in for the infinite slope of, say, sqrt at zero
+_MANY_ROWS = 1_000  # fewer are quick to differentiate, however they are made
+_WIDE = 16  # variables in one row, as in the balance of a header
+
+
+def jacobian(rows: Value, unknowns: Value) -> Value:
+    """CasADi sweeps the whole graph once for each variable of the widest row, so wide rows are taken by themselves."""
+    if rows.numel() < _MANY_ROWS:
+        return ca.jacobian(rows, unknowns)
+    is_wide = np.diff(ca.jacobian_sparsity(rows, unknowns).T.colind()) > _WIDE
+    groups = [np.flatnonzero(chosen).tolist() for chosen in (~is_wide, is_wide) if chosen.any()]
+    stacked = ca.vertcat(*(ca.jacobian(rows[group], unknowns) for group in groups))
+    return stacked[np.argsort(np.concatenate(groups)).tolist(), :]
 
 
 class Derivatives:
     def __init__(self, unknowns: Value, rows: Value) -> None:
         self._unknowns, self._expressions = unknowns, rows
-        self._jacobian = ca.jacobian(rows, unknowns)
+        self._jacobian = jacobian(rows, unknowns)
         self.shape = self._jacobian.shape
         starts, indices = self._jacobian.sparsity().get_ccs()
         self._starts, self.rows = np.array(starts), np.array(indices, dtype=int)

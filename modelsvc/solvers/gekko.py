@@ -27,9 +27,9 @@ _BRANCHING = [
 ]
 
 
-def solve(problem: Problem, deadline: Deadline, worst: float = math.inf) -> Solution:
-    """An answer whose objective lies above `worst` is not accepted."""
-    for algorithm in _ALGORITHMS:
+def solve(problem: Problem, deadline: Deadline, worst: float = math.inf, first: str = "APOPT") -> Solution:
+    """An answer whose objective lies above `worst` is not accepted. The other algorithm runs if the `first` fails."""
+    for algorithm in dict.fromkeys([first, *_ALGORITHMS]):
         point = _run(problem, algorithm, deadline)
         if point is not None and (exact := problem.verified(point)) is not None and problem.value(exact) <= worst:
             return Solution("solved", exact, f"gekko ({algorithm})")

@@ -8,6 +8,7 @@ import numpy as np
 
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.derivatives import jacobian
 from modelsvc.solvers.problem import Problem, Program, Solution, Status
 from modelsvc.solvers.residuals import TOLERANCE
 
@@ -66,6 +67,8 @@ class _Solvers:
             "f": weight * objective + ca.dot(regularisation, (scaled - reference) ** 2),
             "g": ca.densify(rows * row_weights),
         }
+        outputs = [self.nlp["g"], jacobian(self.nlp["g"], scaled)]
+        self.jacobian = ca.Function("nlp_jac_g", [scaled, self.nlp["p"]], outputs, ["x", "p"], ["g", "jac_g_x"])
         self.clock = _Clock()
         self.built: dict[bool, ca.Function] = {}
         self.independent_under: bytes | None = None
@@ -79,9 +82,9 @@ class _Solvers:
                 "no_nlp_grad": True,
             }
             options |= {"iteration_callback": self.clock, "ipopt": _OPTIONS | (_WARM_START if warm else {})}
+            options["jac_g"] = self.jacobian
             for other in self.built.values():  # the derivatives are the costly part
-                options |= {name: other.get_function(f"nlp_{name}") for name in ("grad_f", "jac_g")}
-                options |= {"hess_lag": other.get_function("nlp_hess_l")}
+                options |= {"grad_f": other.get_function("nlp_grad_f"), "hess_lag": other.get_function("nlp_hess_l")}
             self.built[warm] = ca.nlpsol("ipopt", "ipopt", self.nlp, options)
         return self.built[warm]
 

@@ -97,11 +97,11 @@ class Linearised:
         self.answer = self.factors.solve(np.concatenate([self.misfit(point), np.zeros(len(point)), -self.residuals]))
         self.step, self.weighted_misfit = self.answer[structure.variables], self.answer[structure.targets]
 
-    def undamped(self) -> SuperLU:
-        """The factors without e and d, for a problem known to need neither."""
-        return self._factorise(0.0, 0.0)
+    def undamped(self, slack_rows: np.ndarray) -> SuperLU:
+        """The factors without e and d, for a problem that needs neither once these equations may miss."""
+        return self._factorise(0.0, np.isin(np.arange(len(self.residuals)), slack_rows) * 1.0)
 
-    def _factorise(self, damping: float, slack: float) -> SuperLU:
+    def _factorise(self, damping: float, slack: float | Vector) -> SuperLU:
         diagonal = np.concatenate([np.where(self.held, -1.0, -damping), np.full(len(self.residuals), slack)])
         return factorise(self.structure.assemble(self._correlation, self._movable, diagonal))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.sparse.linalg import SuperLU, splu
 
 from modelsvc.plant.model import Vector
@@ -13,6 +14,19 @@ _TRACE = 1e-6  # the least share of a null vector that counts as taking part in 
 def factorise(matrix: sparse.csc_array) -> SuperLU:
     """Flowsheets are too sparse for supernodes to pay: without them this takes half the time."""
     return splu(matrix, relax=1, panel_size=1)
+
+
+def surplus_columns(jacobian: sparse.csc_array) -> np.ndarray:
+    """As many columns as can be left out without losing rank, as indices.
+
+    The dense test is slow for thousands, so those that a largest matching with the rows leaves over are tried first.
+    """
+    is_kept = maximum_bipartite_matching(sparse.csr_array(abs(jacobian) > _TRACE)) >= 0
+    is_kept[np.flatnonzero(is_kept)[Projector(jacobian[:, is_kept].T).surplus_rows()]] = False
+    kept, mixture = jacobian[:, is_kept], jacobian @ (np.random.default_rng(0).uniform(1, 2, len(is_kept)) * ~is_kept)
+    if np.abs(kept @ Projector(kept).shortest_step(mixture) - mixture).max(initial=0) < _TRACE:  # they span the rest
+        return np.flatnonzero(~is_kept)
+    return Projector(jacobian.T).surplus_rows()
 
 
 class Projector:

@@ -9,6 +9,7 @@ from modelsvc import InputError, Optimization, optimize
 from modelsvc import Scenario as ScenarioSpec
 from modelsvc.economics import Reach, Step, backed_off, clear_breaches, limited_step
 from modelsvc.findings import listing
+from modelsvc.solvers import is_large
 from rtoweb.control.cycle import gates
 from rtoweb.control.cycle.checks import Check, stopped
 from rtoweb.control.cycle.conditions import check_running, check_steady, conditions_in
@@ -72,7 +73,8 @@ def decide(policy: Policy, report: Report) -> Decision:
         report("Optimizing", 0.5)
         step = _move(found, scenario, now)
         report("Asking the other solver", 0.8)
-        second = optimize(now.revision.model, step.scenario, now.result)
+        model = now.revision.model
+        second = optimize(model, step.scenario, now.result, solver="gekko" if is_large(model) else None)
         found.require(gates.check_solvers(step.result, second))
         found.require(check_unmoved(window))
     return found
