@@ -6,13 +6,14 @@ from modelsvc.authoring.editing import edited
 from modelsvc.authoring.files import plant_text
 from modelsvc.authoring.following import same_equations, with_baseline_of, with_tags_followed
 from modelsvc.authoring.streams import TEMPLATE
-from modelsvc.authoring.tags import KEYS, ORIGIN, Cells, read_tags, tag_cells, tag_changes
+from modelsvc.authoring.tags import KEYS, ORIGIN, Cells, cell_text, read_tags, tag_cells, tag_changes
 
 __all__ = [
     "KEYS",
     "ORIGIN",
     "TEMPLATE",
     "Cells",
+    "cell_text",
     "difference",
     "edited",
     "merged",

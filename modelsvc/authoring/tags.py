@@ -1,9 +1,12 @@
 """A plant's tags as a table of text, as its file spells them, and an edited table as changes to that file."""
 
 from collections.abc import Mapping
+from typing import Any
 
+from modelsvc.authoring.rendering import inline
 from modelsvc.authoring.sheets import Layout, read_sheet
 from modelsvc.findings import Finding, InputError, did_you_mean, refusal
+from modelsvc.plant.document import read_document
 from modelsvc.plant.model import Plant
 from modelsvc.plant.validation import MAX_FINDINGS
 
@@ -19,6 +22,8 @@ _HEADINGS = {
     "steady_within": ("steady within", "key tag"),
     "valid_for": ("valid for", "lab age"),
     "description": ("description", "service"),
+    "density": ("density",),
+    "dp_meter": ("dp meter",),
 }
 KEYS = tuple(_HEADINGS)
 ORIGIN = "copied_from"  # the column that says which revision a download was of
@@ -26,7 +31,7 @@ TAGS = Layout(
     what="a list of tags",
     headings={"tag": ("tag", "name", "tag name"), **_HEADINGS, ORIGIN: ("copied from",)},
     is_header=lambda columns: "tag" in columns and len(columns) > 1,
-    numeric=("sigma", "min", "max", "steady_within", "valid_for"),
+    numeric=("sigma", "min", "max", "steady_within", "valid_for", "density"),
     advice=f"Give a CSV or xlsx table with the column tag, and any of {', '.join(KEYS)}.",
 )
 _SWITCH = dict.fromkeys(("true", "yes", "y", "x", "1", "on", "wahr", "ja", "vrai", "oui"), "true")
@@ -40,6 +45,7 @@ def tag_cells(plant: Plant) -> dict[str, dict[str, str]]:
         tag, given = plant.tags[name], plant.document.data["tags"][name]
         cells[name] = {key: given.get(key) or "" for key in KEYS}
         cells[name]["out_of_service"] = "true" if tag.spec.out_of_service else ""
+        cells[name]["dp_meter"] = cell_text(given.get("dp_meter"))
         if isinstance(given.get("sigma"), dict):
             sigma = tag.spec.sigma
             parts = [f"{sigma.absolute:.15g}"] * bool(sigma.absolute)
@@ -47,15 +53,30 @@ def tag_cells(plant: Plant) -> dict[str, dict[str, str]]:
     return cells
 
 
-def tag_changes(plant: Plant, cells: Cells) -> dict[tuple[str, ...], str | None]:
+def tag_changes(plant: Plant, cells: Cells) -> dict[tuple[str, ...], str | dict[str, Any] | None]:
     """For `edited`: the cells that differ from the plant's. A blank one removes its key."""
     now = tag_cells(plant)
     return {
-        ("tags", name, key): cell.strip() or None
+        ("tags", name, key): _as_written(key, cell.strip()) or None
         for name, row in cells.items()
         for key, cell in row.items()
         if _meaning(key, cell) != _meaning(key, now.get(name, {}).get(key, ""))
     }
+
+
+def _as_written(key: str, cell: str) -> str | dict[str, Any]:
+    """A meter's keys as a mapping. Any other text goes into the file as it is, whose check says what is wrong."""
+    if key != "dp_meter" or ":" not in cell:
+        return cell
+    try:
+        return read_document(f"dp_meter: {{{cell.strip('{}')}}}").data["dp_meter"]
+    except InputError:
+        return cell
+
+
+def cell_text(value: str | dict[str, Any] | None) -> str:
+    """A value of the file as a cell. A meter's keys read `design_pressure: 40 barg, design_temperature: 400 degC`."""
+    return inline(value).removeprefix("{").removesuffix("}") if isinstance(value, dict) else value or ""
 
 
 def _meaning(key: str, cell: str) -> str | float:

@@ -11,7 +11,8 @@ from modelsvc.equipment.flowsheet import Flowsheet
 from modelsvc.plant.model import Plant
 
 _LONGEST_NOUN = 40  # characters. A longer description is a remark, and another word cannot follow it
-_PHRASE = re.compile(r"[,;:(]|\b(?:of|to|from|for|by|in|at|on|with|against|after|before|over|that|which|and)\b")
+_PHRASE = re.compile(r"[,;:(]|\b(?:of|to|from|for|by|in|at|on|with|against|after|before|over|between|that|which|and)\b")
+_USUALLY_CALLED = {"UA": "UA", "hot_end": "hot-end approach", "cold_end": "cold-end approach"}
 
 
 def variable_names(plant: Plant) -> dict[str, str]:
@@ -49,7 +50,10 @@ def _name_of(variable: Variable, plant: Plant) -> str:
     place = _noun_for(owner, plant)
     if inner := re.match(rf"{re.escape(owner)}\.(\S+): ", variable.description):  # a stream inside a unit
         place = f"{place} {inner[1].replace('.', ' ')}"
-    quantity = _in_plant_words(quantity, variable, plant)
+    quantity = _in_plant_words(quantity, variable.name.removeprefix(f"{owner}."), variable.unit, plant)
+    first, _, rest = quantity.partition(" ")
+    if rest and first in place.lower().split():  # not "Catalyst bed catalyst activity"
+        quantity = rest
     return f"{place}: {quantity}" if _PHRASE.search(place) or _PHRASE.search(quantity) else f"{place} {quantity}"
 
 
@@ -68,14 +72,17 @@ def _noun_for(part: str, plant: Plant) -> str:
     return _as_words(part) or part if is_remark else name
 
 
-def _in_plant_words(quantity: str, variable: Variable, plant: Plant) -> str:
-    if quantity == "flow" and "mol" in variable.unit:
+def _in_plant_words(quantity: str, key: str, unit: str, plant: Plant) -> str:
+    """A few words for what a stream or a unit describes at length. `key` is what follows the dot, as in E1.UA."""
+    if key == "F" and "mol" in unit:
         return "molar flow"
-    if quantity.startswith("quality,"):
-        return "quality"
+    if key in _USUALLY_CALLED:
+        return _USUALLY_CALLED[key]
     what, _, component = quantity.partition(" of ")
+    if what in ("temperature", "pressure") and component:
+        return f"{component} {what}"  # of a stage
     if component not in plant.spec.components:
-        return quantity
+        return key.replace("_", " ") if _PHRASE.search(quantity) and _as_words(key) else quantity
     # A description such as "paraffins, as heptane" names the component before its comma.
     called = plant.spec.components[component].description.partition(",")[0]
     is_name = called and len(component) <= 2 and not _PHRASE.search(called)

@@ -96,9 +96,9 @@ variables:
   gas.x.propane: {fixed: 0}
   gas.T: {fixed: 300}
   gas.P: {fixed: 30}
-  hydrogen_ratio: {description: Moles of hydrogen that the controller asks for per mole of MAPD}
-  hydrogen_supply: {prior: {value: 1, sigma: 0.2}, description: Share of that hydrogen which arrives}
-  selectivity: {description: Moles of propylene gained per mole of MAPD converted}
+  hydrogen_ratio: {description: Hydrogen to MAPD ratio} # in moles, as the controller asks for it
+  hydrogen_supply: {prior: {value: 1, sigma: 0.2}, description: Hydrogen supply factor} # the share of that which arrives
+  selectivity: {description: Selectivity to propylene} # moles gained per mole of MAPD converted
 
 equations:
   ratio control: gas.F*gas.x.hydrogen = hydrogen_supply*hydrogen_ratio*feed.F*feed.x.MAPD

@@ -90,17 +90,17 @@ variables:
   # The boilers control their steam's temperature. A prior says what a cold boiler will deliver once it is lit.
   steam1.T: {prior: {value: 713, sigma: 5}}
   steam2.T: {prior: {value: 703, sigma: 5}}
-  B1_on: {integer: true, min: 0, max: 1, switch_cost: 40, description: Boiler 1 is lit}
-  B2_on: {integer: true, min: 0, max: 1, switch_cost: 25, description: Boiler 2 is lit}
-  KT_on: {integer: true, min: 0, max: 1, switch_cost: 5, description: "The turbine drives the compressor, not the motor"}
-  shaft: {unit: kW, min: 0, description: Power that the compressor takes}
+  B1_on: {integer: true, min: 0, max: 1, switch_cost: 40, description: Boiler 1 burners}
+  B2_on: {integer: true, min: 0, max: 1, switch_cost: 25, description: Boiler 2 burners}
+  KT_on: {integer: true, min: 0, max: 1, switch_cost: 5, description: Turbine drive} # or else the motor
+  shaft: {unit: kW, min: 0, description: Compressor power}
   motor: {unit: kW, description: Power to the compressor's motor}
   generated1: {unit: kW, description: Output of generator 1}
   generated2: {unit: kW, description: Output of generator 2}
-  site_load: {unit: kW, description: Power that the rest of the site takes}
-  bought: {unit: kW, description: "Power from the grid, below 0 if sold"}
+  site_load: {unit: kW, description: Other site load}
+  bought: {unit: kW, description: Power from the grid} # below 0 if sold
   fuel: {unit: t/h, description: Fuel gas to both boilers}
-  returned: {min: 0, description: Share of the users' steam that returns as condensate}
+  returned: {min: 0, description: Condensate return ratio} # of the users' steam
 
 equations:
   turbine drive: KT.power = KT_on*shaft

@@ -58,7 +58,12 @@ def time_chart(unit: str, height: int = 270) -> go.Figure:
     figure = row_chart([], "")
     axis = {"gridcolor": GRID, "automargin": True, "fixedrange": True}
     figure.layout.xaxis = {"type": "date", **axis}
-    figure.layout.yaxis = {"title": plain(unit), "zeroline": False, "exponentformat": "none", **axis}
+    figure.layout.yaxis = {
+        "title": {"text": plain(unit), "standoff": 8},
+        "zeroline": False,
+        "exponentformat": "none",
+        **axis,
+    }
     return figure.update_layout(height=height, hovermode="x", margin={"b": 20})
 
 

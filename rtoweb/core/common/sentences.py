@@ -8,8 +8,9 @@ from modelsvc.findings import amount
 from rtoweb.core.common.units import AS_STORED
 from rtoweb.core.common.words import Words
 
-# One with a dot or an underscore, which no word of the sentence could be. In quotes or brackets it is meant as it is.
-_IDENTIFIER = re.compile(r"""(?<![\w.("'-])\w+(?:[._]\w+)+(?![\w"'-])""")
+# One with a dot or an underscore, or in capitals, which no word of the sentence could be.
+# In quotes or brackets it is meant as it is.
+_IDENTIFIER = re.compile(r"""(?<![\w.("'-])(?:\w+(?:[._]\w+)+|[A-Z]{3,})(?![\w"'-])""")
 _NUMBER = r"\d+(?:\N{NARROW NO-BREAK SPACE}\d{3})*(?:\.\d+)?(?:e[+-]?\d+)?"
 _FEWEST_DIGITS, _MOST_DIGITS = 2, 4
 
@@ -18,7 +19,11 @@ def with_names(text: str, words: Words) -> str:
     """Turns S27.T into "R3 inlet temperature (S27.T)". A tag keeps its name, by which people know it."""
 
     def named(match: re.Match[str]) -> str:
-        return match[0] if match[0] in words.model.tags else words.variable(match[0]).in_full
+        term = words.variable(match[0])
+        if term.name in words.model.tags:
+            return term.name
+        says_the_same = re.sub("[._]", " ", term.name).casefold() == term.label.casefold()  # H1.duty
+        return term.label if says_the_same else term.in_full
 
     return _IDENTIFIER.sub(named, text)
 

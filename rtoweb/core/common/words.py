@@ -38,6 +38,15 @@ class Term(Scales):
         )
 
     @property
+    def in_a_sentence(self) -> str:
+        """Such as "the feed temperature". A first word like R3 or LPG keeps its capitals."""
+        if self.label == self.name:
+            return self.name
+        first, space, rest = self.label.partition(" ")
+        first = first.lower() if first[1:].islower() else first
+        return f"{'' if first == 'the' else 'the '}{first}{space}{rest}"
+
+    @property
     def per_unit(self) -> Scale:
         """Of a price, in the plant's unit of profit."""
         return self.price(self.profit_unit)

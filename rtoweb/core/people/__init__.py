@@ -1,1 +1,1 @@
-"""Signing in, a user's account, and the People tab."""
+"""Signing in, a user's account, and the People page."""

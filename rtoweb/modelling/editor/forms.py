@@ -46,10 +46,17 @@ def _field(key: str, declared: FieldInfo) -> forms.Field:
 
 
 def posted_cells(data: Any, names: Iterable[str]) -> dict[str, dict[str, str]]:
-    """The tag table's fields are named by position in the base revision and key, such as `12.sigma`."""
+    """The tag table's fields are named by position in the base revision and key, such as `12.sigma`.
+
+    A column that the page did not show stays as it is. A box that is not ticked is not sent either, and is blank.
+    """
     keys = [key for key in KEYS if key != "variable"]
     return {
-        name: {key: data.get(f"{position}.{key}", "") for key in keys}
+        name: {
+            key: data.get(f"{position}.{key}", "")
+            for key in keys
+            if key == "out_of_service" or f"{position}.{key}" in data
+        }
         for position, name in enumerate(names)
         if f"{position}.sigma" in data
     }

@@ -81,6 +81,6 @@ def _typed(cell: tuple[str, str]) -> str | float:
     """A number as a number, so that a spreadsheet can compute with it."""
     key, text = cell
     try:
-        return float(text) if key in ("sigma", "min", "max", "steady_within") else text
+        return float(text) if key in ("sigma", "min", "max", "steady_within", "density") else text
     except ValueError:
         return text

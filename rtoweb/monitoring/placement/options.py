@@ -14,7 +14,7 @@ class Option:
 
     @property
     def label(self) -> str:
-        return f"Better {self.metered.name}" if self.improvement.tag else f"New on {self.metered.label}"
+        return f"Better {self.metered.name}" if self.improvement.tag else f"New: {self.metered.label}"
 
     @property
     def remark(self) -> str:

@@ -53,7 +53,7 @@ def parameter_chart(uncertainty: Uncertainty) -> go.Figure | None:
         return None
     estimate, low, high, prior_low, prior_high = np.array([_against_prior(each) for each in shown]).T
     rows = list(range(len(shown)))
-    figure = row_chart([each.term.label for each in shown], "Distance from the prior, in its sigmas", row_height=44)
+    figure = row_chart([each.term.label for each in shown], "Prior's sigmas away", row_height=48)
     prior_band = {"x": (prior_high - prior_low).tolist(), "base": prior_low.tolist(), "orientation": "h", "width": 0.6}
     figure.add_bar(name="Prior", y=rows, marker_color=GRID, hoverinfo="skip", **prior_band)
     reach = {"array": (high - estimate).tolist(), "arrayminus": (estimate - low).tolist()}

@@ -28,7 +28,7 @@ def test_a_plant_without_descriptions_is_named_from_its_flowsheet():
         "S6.F": "X1 outlet S6 flow",
         "hot_product.T": "Hot product temperature",
         "H1.duty": "H1 duty",
-        "E1.hot_end": "E1: temperature difference at the hot end",
+        "E1.hot_end": "E1 hot-end approach",
         "fuel_use": "Fuel use",
         "Q": "Q",
         "a": "Yield (a)",

@@ -141,6 +141,22 @@ def test_a_cell_that_cannot_be_saved_is_shown_beside_the_saved_one(pages, engine
     assert "Saved: 3" in text_of(answer)
 
 
+def test_a_meters_density_and_design_conditions_are_edited_in_the_table(pages, api, plant):
+    typed = {"base": 1, "3.sigma": "1", "3.density": "800", "3.dp_meter": "design_density: 850"}
+    pages.post(MODEL + "tags/", typed)
+    assert "FI-4: {variable: tops, sigma: 1, density: 800, dp_meter: {design_density: 850}}" in source()
+    assert 'name="3.dp_meter" value="design_density: 850"' in text_of(pages.get(MODEL + "tags/"))
+    pages.post(MODEL + "tags/", {"base": 2, "3.sigma": "2"})  # from a page that did not show those columns
+    assert "sigma: 2, density: 800, dp_meter: {design_density: 850}}" in source()
+    table = api.get(f"{API}tag-table.xlsx").content
+    assert api.post(API + "tag-table/", {"file": SimpleUploadedFile("tags", table)}).json()["number"] == 3
+    for wrong in ("orifice", "design_pressure: 40", "design_density: [", "a: 1}\nname: {b: 2"):
+        refused = pages.post(MODEL + "tags/", typed | {"base": 3, "3.dp_meter": wrong})
+        assert (refused.status_code, plant.revisions.count()) == (400, 3)
+    pages.post(MODEL + "tags/", typed | {"base": 3, "3.density": "", "3.dp_meter": ""})
+    assert source() == COLUMN
+
+
 def test_a_new_unit_with_the_old_sigma_is_pointed_out(pages, plant):
     answer = pages.post(MODEL + "tags/", {"base": 1, "3.sigma": "1", "3.unit": "kg/h"}, follow=True)
     assert "The unit of FI-4 changed" in text_of(answer)

@@ -11,6 +11,8 @@ from tests.rtoweb.support import text_of
 
 pytestmark = pytest.mark.slow
 
+PAGE = "/plants/still/equipment/"
+
 
 @pytest.fixture
 def declining(plant, deliver, work):
@@ -25,7 +27,16 @@ def test_the_cleaning_list_gives_the_rate_of_decline_and_a_days_earnings(api, pa
     (split,) = health["parameters"]
     assert split["trend"]["per_day"] == pytest.approx(-0.2, rel=0.01)
     assert (split["gain"], health["gain_unit"]) == (pytest.approx(24 * 1800 * (1 / 0.5 - 1 / 0.6), rel=0.01), "$ a day")
-    assert "Restoring Split would gain 14" in text_of(pages.get("/plants/still/equipment/"))
+    assert "Restoring the share of the feed that goes overhead would gain 14" in text_of(pages.get(PAGE))
+
+
+def test_a_change_a_day_is_shown_only_once_the_estimates_span_a_day(pages, plant, declining, deliver, work):
+    assert "A change a day is given once" in text_of(pages.get(PAGE))
+    assert "\N{MINUS SIGN}0.2" not in text_of(pages.get(PAGE))
+    deliver(hours(24, 1, dict.fromkeys(TOPS, -20), noise=0.01), reconciled=True)
+    period_reconciled.send(None, plant=plant)
+    work()
+    assert "\N{MINUS SIGN}0.2" in text_of(pages.get(PAGE))
 
 
 def test_a_decline_that_a_drifting_meter_causes_is_put_in_doubt(engineer, plant, diagnosed, work):

@@ -1,1 +1,1 @@
-"""The Model check tab: the model's outputs beside the plant's readings."""
+"""The model check: the model's outputs beside the plant's readings."""

@@ -1,1 +1,1 @@
-"""The Sigmas tab: sigmas suggested by the readings."""
+"""Sigmas suggested by the readings."""

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from modelsvc.authoring import tag_cells, tag_changes
+from modelsvc.authoring import cell_text, tag_cells, tag_changes
 from modelsvc.findings import InputError
 from rtoweb.core.common.downloads import table_response
 from rtoweb.core.common.errors import status_of
@@ -16,7 +16,7 @@ from rtoweb.modelling.editor import services
 from rtoweb.modelling.editor.forms import SaveForm, posted_cells
 from rtoweb.modelling.editor.views.saving import announce, save_fields
 
-PAGE = 100  # with eight fields a row, within the thousand that Django takes in a form
+PAGE = 90  # with ten fields a row, within the thousand that Django takes in a form
 
 
 def tags(request: HttpRequest, slug: str) -> HttpResponse:
@@ -60,11 +60,12 @@ def _page(request: HttpRequest, plant: Plant, unsaved: Changes, status: int = 20
         if wanted.casefold() in f"{name} {row['variable']} {row['description']}".casefold()
     }
     for (_, name, key), value in unsaved.items():
-        cells.get(name, {})[key] = value or ""
+        cells.get(name, {})[key] = cell_text(value)
     context = {
         "plant": plant,
         "tab": "tags",
         "find": wanted,
+        "with_meters": "meters" in request.GET or any(row["density"] or row["dp_meter"] for row in cells.values()),
         "page": Paginator(list(rows.values()), PAGE).get_page(request.GET.get("page")),
         "form": SaveForm(initial={"base": plant.revision.number, "note": request.POST.get("note")}),
         "count": len(cells),

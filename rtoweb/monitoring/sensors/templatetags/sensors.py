@@ -32,7 +32,9 @@ def coded(findings: Iterable[Finding], code: str) -> list[Finding]:
 
 
 @register.simple_tag(takes_context=True)
-def source_of_variance(context: template.Context, source: str) -> str:
+def source_of_variance(context: template.Context, source: str, estimated: str) -> str:
     """One that is no tag, such as "prior of E1.U", with the parameter's plain name."""
-    before, prior, name = source.partition("prior of ")
-    return f"{prior}{page_words(context).variable(name)}" if prior and not before else source
+    name = source.removeprefix("prior of ")
+    if name == source:
+        return source
+    return "its prior" if name == estimated else f"prior of {page_words(context).variable(name).in_a_sentence}"

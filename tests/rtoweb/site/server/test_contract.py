@@ -33,3 +33,8 @@ def test_every_file_that_a_page_needs_comes_from_the_installation(site, page):
 
 def test_adduser_prints_a_link_to_the_running_server(site):
     assert f"{site.url}/sign-in/" in site.run("adduser", "planner", "--role", "planner").stdout
+
+
+def test_the_manual_is_served_with_its_images(site):
+    assert b'id="diagnosis"' in site.request("/manual/docs/technician.md")[1]
+    assert site.request("/manual/docs/images/worklist.png")[1].startswith(b"\x89PNG")
