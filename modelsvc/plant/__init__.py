@@ -1,5 +1,6 @@
 """The plant file: reading it, checking it and compiling it to one model."""
 
+from modelsvc.plant.bounds import physical_bounds
 from modelsvc.plant.compile import MAX_NAME
 from modelsvc.plant.document import read_document
 from modelsvc.plant.json_schema import plant_schema
@@ -25,6 +26,7 @@ __all__ = [
     "known_zone",
     "parse_duration",
     "part_names",
+    "physical_bounds",
     "plant_schema",
     "quantity_named",
     "read_document",

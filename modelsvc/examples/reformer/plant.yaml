@@ -1,8 +1,8 @@
 format: 1
 name: Naphtha reformer
 description: >-
-  The catalytic reformer of the Mongstad refinery, after Lid and Skogestad 2008. The readings are real: the paper's
-  data set 12. The paper prints no rate constants, areas or octane correlation, so those are fitted to its tables.
+  The catalytic reformer of the Mongstad refinery, after Lid and Skogestad 2008. The paper's data set 12 is real, and any
+  history is simulated. The paper prints no rate constants, areas or octane correlation, so those are fitted to its tables.
 profit_unit: $/h
 
 # Vapor heat capacities are fitted to the TRC correlations. Liquid heat capacities and heats of vaporization are

@@ -8,7 +8,7 @@ import numpy as np
 from django.http import HttpRequest
 
 from modelsvc import Plant as PlantModel
-from modelsvc.plant import counts_from_zero, part_names, variable_names
+from modelsvc.plant import counts_from_zero, part_names, physical_bounds, variable_names
 from rtoweb.core.common.units import AS_STORED, Scale, Scales, Units
 
 # A form or a link names the units that its figures are in, since the user may choose others before sending it.
@@ -95,7 +95,7 @@ class Words:
         label, from_zero = variable_names(self.model)[name], counts_from_zero(self.model, name)
         if unit not in (None, variable.unit):
             return self._term(name, label, unit or "", from_zero)
-        return self._term(name, label, variable.unit, from_zero, (variable.min, variable.max), variable.integer)
+        return self._term(name, label, variable.unit, from_zero, physical_bounds(self.model, name), variable.integer)
 
     def tag(self, name: str, unit: str | None = None) -> Term:
         tag = self.model.tags.get(name)
@@ -105,9 +105,8 @@ class Words:
         from_zero = counts_from_zero(self.model, tag.variable)
         if unit not in (None, tag.unit):
             return self._term(name, label, unit or "", from_zero)
-        variable = self.model.variables[tag.variable]
-        bounds = tag.to_variable.back(variable.min), tag.to_variable.back(variable.max)
-        return self._term(name, label, tag.unit, from_zero, bounds, tag.is_state)
+        low, high = map(tag.to_variable.back, physical_bounds(self.model, tag.variable))
+        return self._term(name, label, tag.unit, from_zero, (low, high), tag.is_state)
 
     def part(self, name: str) -> str:
         """The plain name of a stream or a unit."""

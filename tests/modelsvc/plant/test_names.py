@@ -1,7 +1,9 @@
+from math import inf
+
 import pytest
 
 import modelsvc
-from modelsvc.plant import counts_from_zero, part_names, variable_names
+from modelsvc.plant import counts_from_zero, part_names, physical_bounds, variable_names
 
 BARE = """
 name: No descriptions
@@ -38,8 +40,18 @@ def test_a_plant_without_descriptions_is_named_from_its_flowsheet():
     assert [counts_from_zero(plant, name) for name in ("S1.T", "S2.T", "E1.hot_end")] == [True, True, False]
 
 
-def test_descriptions_come_first():
-    names = variable_names(modelsvc.load_plant("reformer"))
+@pytest.fixture(scope="module")
+def reformer():
+    return modelsvc.load_plant("reformer")
+
+
+def test_a_fraction_ends_at_one_and_a_mass_flow_at_zero(reformer):
+    expected = {"S54.x.H": (0, 1), "S53.mass_flow.H": (0, inf), "C1.efficiency": (0, 1), "H1.duty": (-inf, inf)}
+    assert {name: physical_bounds(reformer, name) for name in expected} == expected
+
+
+def test_descriptions_come_first(reformer):
+    names = variable_names(reformer)
     assert names["S27.T"] == "R3 inlet temperature"
     assert names["feed_flow"] == "Feed"
     assert names["S1.F"] == "Feed molar flow"
