@@ -28,7 +28,7 @@ document.addEventListener("htmx:sendAbort", () => {
 
 // A poll that is sent on to the sign-in page must take the whole page there.
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
-  if (new URL(detail.xhr.responseURL).pathname !== detail.pathInfo.requestPath) {
+  if (new URL(detail.xhr.responseURL).pathname !== new URL(detail.pathInfo.requestPath, location).pathname) {
     detail.shouldSwap = false;
     location.reload();
   }

@@ -1,7 +1,7 @@
 from django import forms
 from django.http import QueryDict
 
-from rtoweb.core.webhooks.events import Event
+from rtoweb.core.webhooks.events import LABELS
 from rtoweb.core.webhooks.models import Webhook
 from rtoweb.core.webhooks.services import LONGEST_CERTIFICATE, LONGEST_URL
 
@@ -16,7 +16,7 @@ class WebhookForm(forms.Form):
     )
     events = forms.MultipleChoiceField(
         label="Tell it of",
-        choices=Event.choices,
+        choices=list(LABELS.items()),
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one."},
     )
@@ -29,7 +29,7 @@ class WebhookForm(forms.Form):
 
     def __init__(self, data: QueryDict | None, webhook: Webhook | None) -> None:
         kept = {name: getattr(webhook, name) for name in ("name", "events", "certificate")} if webhook else {}
-        super().__init__(data, initial={"events": Event.values} | kept, label_suffix="")
+        super().__init__(data, initial={"events": list(LABELS)} | kept, label_suffix="")
         if webhook:
             self.fields["url"].required = False
             self.fields["url"].help_text = f"Empty keeps the present one, at {webhook.receiver}."

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from rtoweb.core.plants.models import Plant
-from rtoweb.core.webhooks.events import Event
+from rtoweb.core.webhooks.events import LABELS
 
 
 def new_message_id() -> str:
@@ -36,7 +36,7 @@ class Webhook(models.Model):
 
     @property
     def event_labels(self) -> list[str]:
-        return [Event(each).label for each in self.events]
+        return [LABELS[each] for each in self.events]
 
 
 class Delivery(models.Model):

@@ -1,6 +1,6 @@
 from rest_framework import serializers
 
-from rtoweb.core.webhooks.events import Event
+from rtoweb.core.webhooks.events import LABELS
 from rtoweb.core.webhooks.models import Delivery
 from rtoweb.core.webhooks.services import LONGEST_CERTIFICATE, LONGEST_URL
 
@@ -11,7 +11,7 @@ class WebhookSerializer(serializers.Serializer):
     receiver = serializers.CharField(read_only=True, help_text="The address without its path, which is kept secret")
     name = serializers.CharField(max_length=100, required=False, allow_blank=True, help_text="By default the host")
     events = serializers.ListField(
-        child=serializers.ChoiceField(Event.values), required=False, min_length=1, help_text="By default all"
+        child=serializers.ChoiceField(list(LABELS)), required=False, min_length=1, help_text="By default all"
     )
     certificate = serializers.CharField(
         max_length=LONGEST_CERTIFICATE, required=False, allow_blank=True, help_text="PEM text to trust, for https"

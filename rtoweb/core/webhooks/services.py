@@ -18,7 +18,7 @@ from rtoweb.core.common.vault import seal, unseal
 from rtoweb.core.plants.models import Plant
 from rtoweb.core.plants.services import find_plant
 from rtoweb.core.webhooks import outbox
-from rtoweb.core.webhooks.events import TEST, Event
+from rtoweb.core.webhooks.events import LABELS, TEST
 from rtoweb.core.webhooks.models import Delivery, Webhook
 from rtoweb.core.webhooks.sending import PORTS, REACH, new_secret
 
@@ -37,7 +37,7 @@ def add_webhook(user: User, plant: Plant, url: str, **fields: Any) -> tuple[Webh
     plant.lock()
     if plant.webhooks.count() >= MOST_WEBHOOKS:
         raise conflict("too-many-webhooks", f"A plant can have {MOST_WEBHOOKS} webhooks.", "Delete one first.")
-    webhook, secret = Webhook(plant=plant, events=Event.values, secret_set_at=timezone.now()), new_secret()
+    webhook, secret = Webhook(plant=plant, events=list(LABELS), secret_set_at=timezone.now()), new_secret()
     _address(webhook, url, {"secret": secret})
     _take(webhook, **fields)
     webhook.save()
@@ -109,7 +109,7 @@ def _take(
     webhook.name = " ".join((webhook.name if name is None else name).split())
     webhook.name = webhook.name or urlsplit(webhook.receiver).netloc[:100]
     if events is not None:
-        webhook.events = [each for each in Event.values if each in events]
+        webhook.events = [each for each in LABELS if each in events]
     if enabled is not None:
         webhook.enabled = enabled
     if certificate is not None:

@@ -39,6 +39,12 @@ def test_a_stream_list_and_a_european_export_lead_to_a_flagged_meter_on_the_flow
     flagged.click()
     expect(page.locator("h1")).to_contain_text("FI-105")
 
+    page.get_by_role("navigation").get_by_role("link", name="Economics", exact=True).click()
+    page.get_by_role("navigation").get_by_role("link", name="Period balance").click()
+    page.get_by_label("Least coverage").fill("77")
+    expect(page.locator("h1")).to_contain_text("t came in", timeout=60_000)
+    expect(page.get_by_label("Least coverage")).to_have_value("77")  # the balance arrived without a reload
+
 
 def import_and_reconcile_the_period(page, filename):
     page.get_by_role("navigation").get_by_role("link", name="Readings", exact=True).click()
