@@ -25,7 +25,7 @@ if _public.scheme == "https":  # production, behind a proxy that says how each r
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_SSL_HOST = _public.netloc
-    SECURE_REDIRECT_EXEMPT = [r"(^|/)(healthz|metrics)$"]
+    SECURE_REDIRECT_EXEMPT = ["^" + f"{URL_PATH}/(healthz|metrics)$".lstrip("/")]
     SECURE_HSTS_SECONDS = 30 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = not URL_PATH  # or the host name is not ours alone
     SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]  # which ask for those two
@@ -227,6 +227,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
+_UNHEALTHY = f"Service Unavailable: {URL_PATH}/healthz"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -235,7 +236,7 @@ LOGGING = {
         "json": {"()": "rtoweb.site.operations.logs.JsonFormatter"},
     },
     # The health check's 503 is an answer, which a client polls for at every start.
-    "filters": {"faults": {"()": lambda: lambda record: record.getMessage() != "Service Unavailable: /healthz"}},
+    "filters": {"faults": {"()": lambda: lambda record: record.getMessage() != _UNHEALTHY}},
     "handlers": {
         "console": {
             "class": "logging.StreamHandler",

@@ -75,12 +75,10 @@ def public_url() -> SplitResult:
 def broker(name: str) -> str:
     """The broker's address. One with TLS is made to check the certificate, which by itself Kombu does not."""
     text = os.environ.get(name, "").strip()
-    if not text.lower().startswith(("redis:", "rediss:")):
+    if not re.match(r"rediss:|redis:.*[?&]ssl_", text, re.IGNORECASE):
         return text
-    parts = url(name, "redis", "rediss")
+    parts = url(name, "rediss", "redis")
     options = dict(parse_qsl(parts.query))
-    if parts.scheme == "redis" and not any(option.startswith("ssl_") for option in options):
-        return text
     demand = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
     if demand not in ("required", "optional", "none"):
         raise refusal("setting", f"{name} has ssl_cert_reqs={demand}.", "Leave it out, or use required or none.")

@@ -69,6 +69,9 @@ def try_server(to: Sequence[str]) -> None:
         raise refusal(
             "mail", message, "Use its own host name, and name a private authority in SSL_CERT_FILE."
         ) from None
+    except smtplib.SMTPNotSupportedError as error:
+        message = f"{place} cannot take a password in private: {error}"
+        raise refusal("mail", message, "Use its port for TLS in RTOWEB_SMTP_URL, or leave out the user.") from None
     except OSError as error:
         message = f"{place} cannot be used: {str(error).rstrip('.')}."
         raise refusal("mail", message, "Check that it runs, and RTOWEB_SMTP_URL.") from None

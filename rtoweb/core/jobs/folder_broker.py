@@ -3,7 +3,8 @@
 import logging
 import time
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +50,14 @@ class Channel(filesystem.Channel):
                 if time.time() - path.stat().st_mtime > STALE_SECONDS:
                     path.unlink()
 
-    def _alone(self) -> FileLock:
-        """Kombu creates a table of queues before it locks it, and a reader in between would die of an empty one."""
-        return FileLock(f"{self.control_folder}.lock", is_singleton=True)
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Kombu creates a table of queues before it locks and fills it, and dies of reading an empty one."""
+        with FileLock(f"{self.control_folder}.lock", is_singleton=True):
+            for table in self.control_folder.glob("*.exchange"):
+                if not table.stat().st_size:  # its writer was killed
+                    table.unlink()
+            yield
 
 
 class Transport(filesystem.Transport):

@@ -44,6 +44,13 @@ def load_django() -> None:
         raise refusal("database", f"DATABASE_URL cannot be used: {error}.", advice) from error
 
 
+def connect() -> None:
+    """Raises OperationalError unless the database answers. A pooler takes connections also for a silent one."""
+    connection.ensure_connection()
+    if not connection.is_usable():
+        raise OperationalError("it takes a connection, and then is silent")
+
+
 def database_fault(error: Exception) -> InputError:
     message = f"The database does not answer: {' '.join(str(error).split())}"
     return refusal("database", message if message.endswith((".", "?")) else f"{message}.", "Check DATABASE_URL.")
@@ -60,6 +67,7 @@ def alone() -> Iterator[None]:
         with FileLock(data_dir() / "migrate.lock"):
             yield
         return
+    connect()
     # The lock of a transaction on a second connection. That of a session would stay with PgBouncer for good.
     with closing(connection.copy()) as holder, closing(connection), holder.cursor() as cursor:
         for attempt in count(1):

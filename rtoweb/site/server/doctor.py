@@ -20,7 +20,7 @@ from rtoweb.celery import BULK, PROMPT
 from rtoweb.core.common import mail
 from rtoweb.core.jobs.broker import FAULTS, explained
 from rtoweb.site.server import broker
-from rtoweb.site.server.database import database_fault, load_django
+from rtoweb.site.server.database import connect, database_fault, load_django
 
 Check = Callable[[], str]  # says what it found, or raises an InputError that says what to do
 
@@ -100,6 +100,7 @@ def _is_new_sqlite() -> bool:
 
 
 def _missing_migrations() -> int:
+    connect()
     executor = MigrationExecutor(connection)
     return len(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 

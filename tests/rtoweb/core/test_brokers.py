@@ -92,6 +92,15 @@ def test_a_damaged_message_is_dropped_and_the_next_one_delivered(folder, content
     assert not list(files.iterdir())
 
 
+def test_an_empty_table_of_queues_is_made_anew(folder):
+    connection, files = folder
+    (control := files.with_name("control")).mkdir()
+    (control / "prompt.exchange").touch()
+    with connection.SimpleQueue("prompt", no_ack=True) as queue:
+        queue.put({"job": 7})
+        assert queue.get_nowait().payload == {"job": 7}
+
+
 def test_old_questions_to_workers_are_cleared_away_and_old_jobs_are_not(folder):
     connection, files = folder
     for name in ("0_a.prompt@host.celery.pidbox.msg", "0_b.prompt.msg"):

@@ -84,7 +84,9 @@ def _client(options: Options) -> Iterator[DjangoOAuth2App]:
     except AuthlibBaseError as error:
         # Its description may come from the address, which anyone can write, so only the log has it.
         code = error.error if str(error.error).isidentifier() else "an error"
-        raise refusal("sign-on", f"The provider refused, with {code[:40]}.", "The site's log may say more.") from error
+        raise refusal(
+            "sign-on", f"The provider refused, with {code[:40]}.", "Try again, or ask whoever runs this site."
+        ) from error
     except JoseError as error:
         raise refusal("sign-on", f"The provider's ID token is not accepted ({error}).") from error
     except (OSError, ValueError, LookupError, TypeError) as error:

@@ -70,20 +70,20 @@ class Site:
 
     def start(self):
         self.launch("--port", "0")
+        self.url = eventually(self.announced_address)
         eventually(lambda: self.request("/healthz")[0] == 200)
 
     def launch(self, *arguments):
         with (self.folder / "output.txt").open("w") as output:
             options = {"cwd": self.folder, "env": self.environment, "stdout": output, "stderr": subprocess.STDOUT}
             self.process = subprocess.Popen([*self.command, "serve", *arguments], **options)
-        self.url = eventually(self._announced_address)
 
     def stop(self):
         self.process.terminate()
         self.process.wait(PATIENCE_SECONDS)
         print(self.output)  # pytest shows it if the test fails
 
-    def _announced_address(self):
+    def announced_address(self):
         assert self.process.poll() is None, self.output
         return (found := re.search(r"running at (\S+)/ ", self.output)) and found[1]
 

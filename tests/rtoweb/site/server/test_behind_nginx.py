@@ -13,7 +13,7 @@ from tests.rtoweb.core.provider import Provider
 from tests.rtoweb.site.server.column import simulated_hours
 from tests.rtoweb.site.server.site import Site, launcher
 from tests.rtoweb.support import COLUMN
-from tests.services import Redis, Service, free_port, program
+from tests.services import Redis, Service, eventually, free_port, program
 
 SHIPPED = Path(__file__).parents[4] / "docker/nginx.conf"
 
@@ -56,6 +56,7 @@ def site(tmp_path_factory):
         site.nginx = running.enter_context(Nginx(folder, port, upstream))
         site.launch("--only", "web", "--port", str(upstream))
         running.callback(site.stop)
+        site.url = eventually(site.announced_address)
         assert site.url == url
         site.api = requests.Session()
         site.api.trust_env, site.api.verify = False, site.nginx.authority

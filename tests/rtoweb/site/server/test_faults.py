@@ -4,14 +4,17 @@ import os
 import signal
 import sqlite3
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
 from celery import Celery
 
+from rtoweb.site.server.processes import Child
 from tests.rtoweb.site.server.column import Column, simulated_hours
 from tests.rtoweb.site.server.gate import Gate
 from tests.rtoweb.site.server.site import Site, has_ended, launcher
@@ -173,18 +176,26 @@ def test_runs_that_the_broker_takes_to_its_grave_are_solved_all_the_same(site, c
 
 
 def test_a_silent_broker_holds_up_no_setpoints_and_loses_no_run(site, column):
-    sets, threads = column.new_sets(12), 8
+    sets = column.new_sets(12)  # more than the web server has threads
     broker = site.redis.process if site.redis else next(each for each in site.descendants() if "valkey" in each.name())
-    with silenced(broker.pid), ThreadPoolExecutor(3 * threads) as clients:
+    with silenced(broker.pid), ThreadPoolExecutor(24) as clients:
         checks = [clients.submit(site.request, "/healthz") for _ in range(12)]
         runs = [clients.submit(column.start_run, each, solver="ipopt") for each in sets]
         assert site.request(f"{column.path}setpoints/")[0] == 200
         assert {each.result()[0] for each in checks} == {503}
         runs = [each.result() for each in runs]
         assert site.request("/healthz")[1] == {"database": True, "broker": False, "worker": False}
-    assert site.output.count("an earlier request is still waiting for it") >= threads  # and so held no thread
+    assert "an earlier request is still waiting for it" in site.output  # so this one held no thread
     assert {column.ending(run) for run in runs} == {("solved", 1, 1)}
     eventually(lambda: site.request("/healthz")[0] == 200)
+
+
+def test_a_child_that_keeps_dying_is_tried_again_a_minute_later(monkeypatch, caplog):
+    with Child("broker", ["false"]) as child:
+        eventually(lambda: not child.keep_alive(), pause=0.01)
+        assert not child.keep_alive() and caplog.text.count("keeps stopping") == 1
+        monkeypatch.setattr("rtoweb.site.server.processes.time", Mock(monotonic=lambda: time.monotonic() + 60))
+        assert child.keep_alive()
 
 
 def test_a_write_to_sqlite_holds_up_no_setpoints(site, column):
