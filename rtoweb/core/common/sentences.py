@@ -12,6 +12,12 @@ from rtoweb.core.common.words import Words
 # In quotes or brackets it is meant as it is.
 _IDENTIFIER = re.compile(r"""(?<![\w.("'-])(?:\w+(?:[._]\w+)+|[A-Z]{3,})(?![\w"'-])""")
 _NUMBER = r"\d+(?:\N{NARROW NO-BREAK SPACE}\d{3})*(?:\.\d+)?(?:e[+-]?\d+)?"
+_SIGNED = rf"-?{_NUMBER}"
+# The two sentences that say why readings were skipped. In each, the tag's unit follows the first figure.
+_NOT_RUNNING = re.compile(
+    rf"(The plant was [\w ]+: )(.+) read ({_SIGNED}) .+(, and running takes at \w+ )({_SIGNED}) .+"
+)
+_MOVED = rf"moved ({_NUMBER}) ([^,]+?) where ({_NUMBER}) is allowed"
 _FEWEST_DIGITS, _MOST_DIGITS = 2, 4
 
 
@@ -48,8 +54,22 @@ def with_differences(text: str, words: Words, exact: Iterable[float | None] = ()
     return words.model.derived(_amounts).sub(converted, text)
 
 
+def why_skipped(reason: str, words: Words) -> str:
+    """Such as that FI-1 read 3 t/h where running takes 40 t/h, in the user's units."""
+    if (stopped := _NOT_RUNNING.fullmatch(reason)) and stopped[2] in words.model.tags:
+        opening, tag, reading, needs, limit = stopped.groups()
+        scale, stored_unit = words.tag(tag).value, words.model.tags[tag].unit
+        if scale.converts and reason.endswith(f" {stored_unit}."):  # or else a revision has changed the unit since
+            read, needed = (amount(scale.show(float(each)), scale.unit, _MOST_DIGITS) for each in (reading, limit))
+            return f"{opening}{tag} read {read}{needs}{needed}."
+    if reason.startswith("Not steady: ") and words.units != AS_STORED:
+        return with_differences(re.sub(_MOVED, r"moved \1 \2 where \3 \2 is allowed", reason), words)
+    return reason
+
+
 def _amounts(model: PlantModel) -> re.Pattern[str]:
-    units = {each.unit for each in (*model.variables.values(), *model.tags.values(), *model.equations)} - {""}
+    units = {each.unit for each in model.variables.values()} | {each.unit for each in model.tags.values()}
+    units = (units | {each.unit for each in model.equations}) - {""}
     choice = "|".join(map(re.escape, sorted(units, key=len, reverse=True))) or "(?!)"
     return re.compile(rf"(?<![\w.,-])(?P<sign>-?)(?P<figures>{_NUMBER}(?: ± {_NUMBER})?) (?P<unit>{choice})(?![\w/-])")
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from django.utils.html import strip_tags
 
-from rtoweb.core.common.sentences import with_differences, with_names
+from rtoweb.core.common.sentences import why_skipped, with_differences, with_names
 from rtoweb.core.common.units import Units
 from rtoweb.core.common.words import Words
 from rtoweb.core.plants.services import create_plant
@@ -26,6 +26,7 @@ tags:
   TI-2: {variable: T_out, sigma: 1}
   TI-3: {variable: T_out, sigma: 1}
   XI-1: {variable: lit}
+running: {TI-1: {min: 323.15}}
 """
 TRUTH = {"TI-1": 350.0, "TI-2": 350.0, "TI-3": 350.0}
 
@@ -93,6 +94,13 @@ def test_a_bias_is_found_charted_and_corrected_without_an_offset(us, plant, diag
 )
 def test_the_differences_in_a_stored_sentence_are_converted(plant, stored, shown):
     assert with_differences(stored, Words(plant.revision.model, Units(**US))) == shown
+
+
+def test_the_reason_for_skipping_is_given_in_the_users_units(us, plant, solve):
+    solve(data="TI-1,TI-2,TI-3,XI-1\n298,298,298,0\n")
+    assert "TI-1 read 76.73 °F, and running takes at least 122 °F." in text_of(us.get("/plants/oven/instruments/"))
+    moved = why_skipped("Not steady: TI-1 moved 10 K where 5 is allowed.", Words(plant.revision.model, Units(**US)))
+    assert moved == "Not steady: TI-1 moved 18 °F where 9 °F is allowed."
 
 
 def test_an_identifier_in_a_sentence_follows_its_plain_name(plant):

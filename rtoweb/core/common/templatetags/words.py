@@ -3,7 +3,7 @@
 from django import template
 from django.utils.html import format_html
 
-from rtoweb.core.common.sentences import with_differences, with_names
+from rtoweb.core.common.sentences import why_skipped, with_differences, with_names
 from rtoweb.core.common.units import Scale
 from rtoweb.core.common.words import UNITS_FIELD, Term, Words, units_of, words_for
 
@@ -59,10 +59,17 @@ def restated(context: template.Context, sentence: str, *exact: float | None) -> 
 
 
 @register.simple_tag(takes_context=True)
+def skip_reason(context: template.Context, reason: str) -> str:
+    return why_skipped(reason, page_words(context))
+
+
+@register.simple_tag(takes_context=True)
 def finding_message(context: template.Context, message: str, code: str) -> str:
     """A finding's, with plain names on a page of results. Elsewhere it is about what was typed, and stays as it is."""
     if not (context.get("words") or context.get("situation")):
         return message
+    if code == "not-running":
+        return skip_reason(context, message)
     if code in _ONLY_DIFFERENCES:
         return restated(context, message)
     return with_names(message, page_words(context))
