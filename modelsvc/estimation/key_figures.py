@@ -12,6 +12,7 @@ import numpy as np
 
 from modelsvc.algebra.expressions import Expression, Value, total_of
 from modelsvc.estimation.averaging import averaged_sigmas, effects_of
+from modelsvc.estimation.estimate import BREAKDOWN
 from modelsvc.estimation.explanations import Doubt
 from modelsvc.estimation.mixture import Mixture
 from modelsvc.estimation.observations import Layout
@@ -21,18 +22,20 @@ from modelsvc.estimation.simulate import DEADLINE, design_point
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.plant.key_figures import PROFIT, Formula, key_figures_of
 from modelsvc.plant.model import Plant, Vector
-from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.linearised import DAMPING, Linearised
 from modelsvc.solvers.starts import guess
 
 _CLEAR_OF_ZERO = 2.0  # sigmas. With a divisor any nearer to zero, a ratio has no bounded 95% interval (Fieller 1954)
 _ROUNDING = 1e-7  # of the terms that a quantity is made of
+_STEEPEST = 1e100  # slope, whose square must still be a number
 _PROBES = np.array([-100, -1, -0.01, 0.01, 1, 100])  # moves of what is unobservable, in the variables' own sizes
 _UNMOVED = 1e-6  # the share of such a move's terms that is left when they cancel
 
 UNOBSERVABLE = "The readings do not determine it."
 ZERO_DIVISOR = "It divides by a quantity that cannot be told from zero."
 UNDEFINED = "Its expression is not defined at these values."
+NOT_REPEATED = "The stored fit could not be repeated."
 
 
 class Formulas:
@@ -57,7 +60,7 @@ class Formulas:
         with np.errstate(all="ignore"):
             values, slopes = self._evaluate(point)
             is_open = self._uses(np.isnan(point)) | self._moves_unseen(point, fit)
-            is_smooth = np.isfinite(slopes).all(axis=1)
+            is_smooth = (np.abs(slopes) < _STEEPEST).all(axis=1)
             slopes[~is_smooth] = 0.0
             rounding = _ROUNDING * np.abs(slopes) @ linear.scale
             spreads = _sigmas(slopes * _widening(sigmas, fit, doubts), linear, doubts)
@@ -78,6 +81,12 @@ class Formulas:
 
     def at(self, result: Reconciliation) -> dict[str, KeyFigureResult]:
         """For a solved result of this plant that was made without them, from its fit linearised again."""
+        try:
+            return self._revisited(result)
+        except (OutOfTime, *BREAKDOWN):
+            return {name: KeyFigureResult(unit=self.units.get(name, ""), reason=NOT_REPEATED) for name in self.divisors}
+
+    def _revisited(self, result: Reconciliation) -> dict[str, KeyFigureResult]:
         plant, reported = self.plant, earlier_of(self.plant, result)
         point = reported.values
         if np.isnan(point).any():

@@ -55,5 +55,6 @@ def addresses(plant):
         "api/v1/plants/<slug:slug>/trend/": "&days=365",
     }
     found |= {f"{route}?days=365": found[route] + query for route, query in longest.items()}
+    found["plants/<slug:slug>/trends/?days=365&tag"] = f"/plants/{plant.slug}/trends/?days=365&tag={plant.tags.first()}"
     del found["plants/<slug:slug>/comparison/"]  # of runs that the user names
     return found

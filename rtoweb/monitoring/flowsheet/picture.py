@@ -117,7 +117,8 @@ class _Writer:
             convert = conversion(found.unit, entry.unit)
             value = None if found.value is None else convert(found.value)
             sigma = found.sigma and found.sigma * abs(convert.factor)
-            return Note(term.text(value, sigma), f"{term.in_full}: {_with_sigma(value, sigma, term)}")
+            detail = f"{term.name}: {_with_sigma(value, sigma, term)}"
+            return Note(term.text(value, sigma), detail if term.label == term.name else f"{term.label}\n{detail}")
         # A mass flow that the model has no variable for, and so no sigma.
         stream = self.situation.model.flowsheet.streams[entry.variable.removesuffix(".mass_flow")]
         names = [stream.variable(each) for each in stream.quantities]

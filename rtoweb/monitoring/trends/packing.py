@@ -147,7 +147,8 @@ def _fetched(ids: list[int]) -> Iterator[Estimate]:
 
 
 def _evidence(plant: Plant) -> list[Any]:
-    return [newest_estimate_id(plant), [each.column for each in key_figures(plant)]]
+    """Asked every few seconds of every plant, and so without compiling any. The revision counts anyway."""
+    return [newest_estimate_id(plant), [each.values.get("prices") for each in plant.scenarios.all()]]
 
 
 def _obstacle(plant: Plant) -> str:

@@ -12,8 +12,8 @@ from rtoweb.core.plants.services import change_tags, find_plant
 from rtoweb.inputs.measurements.choices import spelled
 from rtoweb.inputs.measurements.spans import Span, readings_span
 from rtoweb.monitoring.trends.forms import KeyTagForm, TrendForm
-from rtoweb.monitoring.trends.quantities import find_quantities, key_figures
-from rtoweb.monitoring.trends.readings import MOST_CHARTS, reading_trends
+from rtoweb.monitoring.trends.quantities import Quantity, find_quantities, key_figures
+from rtoweb.monitoring.trends.readings import FIRST_CHARTS, MOST_CHARTS, reading_trends
 from rtoweb.monitoring.trends.services import SPANS, days_in, results_span, span_around, trends_of
 
 MOST_OFFERED = 2_000  # names in the list that completes what is typed. Any other can be typed in full
@@ -53,18 +53,27 @@ def trends(request: HttpRequest, slug: str) -> HttpResponse:
 def _shown(
     plant: Plant, words: Words, form: TrendForm, span: Span, names: list[str], tags: list[str]
 ) -> dict[str, Any]:
-    """What was chosen. With no choice at all, the key tags."""
+    """What was chosen. With no choice at all, the first key figures and the key tags."""
     if len(set(names)) > MOST_CHARTS:
         raise refusal("too-many", f"At most {MOST_CHARTS} variables are shown at once.", "Untick some.")
     asked = form.values() if form.is_bound else {"start": span[0], "end": span[1]}
     shown: dict[str, Any] = {}
-    if names:
-        shown["variables"] = trends_of(plant, find_quantities(plant, names), (asked["start"], asked["end"]), words)
+    if quantities := find_quantities(plant, names) if names or tags else _first_figures(plant):
+        shown["variables"] = trends_of(plant, quantities, (asked["start"], asked["end"]), words)
     if tags or not names:
-        found = reading_trends(plant, words, chosen=tags, **asked)
+        try:
+            found = reading_trends(plant, words, chosen=tags, **asked)
+        except InputError as error:  # too many raw readings, which must not hide the reconciled trends
+            if not quantities:
+                raise
+            return shown | {"unread": error.findings}
         form.initial["window"] = spelled(found.window)
         shown |= {"trends": found, "chosen_tags": [each.tag.name for each in found.shown]}
     return shown
+
+
+def _first_figures(plant: Plant) -> list[Quantity]:
+    return key_figures(plant)[:FIRST_CHARTS] if results_span(plant) else []
 
 
 def _offered(plant: Plant, words: Words) -> list[tuple[str, str]]:

@@ -79,8 +79,12 @@ def scenario_of(plant: Plant) -> Scenario | None:
         policy and policy.scenario,
         *(each.scenario for each in plant.revision.model.spec.key_figures.values()),
     ]
-    real = {each.name: each for each in plant.scenarios.all() if not each.values.get("set")}
+    real = _real_scenarios(plant)
     return next((real[name] for name in (*preferred, *real) if name in real), None)
+
+
+def _real_scenarios(plant: Plant) -> dict[str, Scenario]:
+    return {each.name: each for each in plant.scenarios.all() if not each.values.get("set")}
 
 
 def newest_estimate(plant: Plant) -> Estimate | None:
@@ -126,14 +130,16 @@ def _is_alike(reviewed: Estimate, shown: Estimate) -> bool:
 
 
 def _evidence(plant: Plant) -> list[Any]:
-    estimate, scenario = newest_estimate(plant), scenario_of(plant)
-    return [estimate and estimate.pk, scenario and [scenario.name, scenario.values]]
+    """Asked every few seconds of every plant, and so without compiling any. The revision counts anyway."""
+    estimate, policy = newest_estimate(plant), policy_of(plant)
+    scenarios = {name: each.values for name, each in _real_scenarios(plant).items()}
+    return [estimate and estimate.pk, policy and policy.scenario, scenarios]
 
 
 def _obstacle(plant: Plant) -> str:
     if not newest_estimate(plant):
         return "The newest readings with a time have no solution."
-    return "" if scenario_of(plant) else "The plant has no scenario without what-if values."
+    return "" if _real_scenarios(plant) else "The plant has no scenario without what-if values."
 
 
 PROFIT = Reviewer(ProfitReview, _evidence, _obstacle)

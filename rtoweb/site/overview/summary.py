@@ -28,6 +28,7 @@ class Summary:
     """`assessment`, `limits` and `profit` are None unless the set was solved."""
 
     situation: Situation
+    is_newest: bool
     assessment: Assessment | None
     tiles: list[Tile]
     freshness: Freshness | None
@@ -64,7 +65,12 @@ class Summary:
 
     @property
     def headline(self) -> str:
-        return ". ".join(filter(None, [self.departure, self.assessment.headline if self.assessment else ""]))
+        """One set can miss a fault that many have shown, so its "no fault found" gives way to the worklist."""
+        instruments = self.assessment.headline if self.assessment else ""
+        if self.is_newest and self.findings and not (self.assessment and self.assessment.needs_attention):
+            count = len(self.findings)
+            instruments = f"{count} {'finding is' if count == 1 else 'findings are'} open"
+        return ". ".join(filter(None, [self.departure, instruments]))
 
     @property
     def has_faults(self) -> bool:
@@ -88,6 +94,7 @@ def summary_of(
         limits = limits_at(result, Words(situation.model, units), scenario and scenario.spec, optimum, constraints)
     return Summary(
         situation=situation,
+        is_newest=is_newest,
         assessment=assess(result, situation.model, units) if result else None,
         tiles=_tiles(situation, Words(plant.revision.model, units), days, drawn, is_newest),
         freshness=freshness_of(plant),
