@@ -22,6 +22,7 @@ NAMES = [
     "optima",
     "structures",
     "biased_sensor",
+    "learning",
     "load",
     "processes",
     "links",

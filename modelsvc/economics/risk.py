@@ -54,7 +54,7 @@ class Spread:
         return Risk(
             gain_sigma=gain.sigma if gain else None,
             limits={
-                limit.name: _KEPT if _is_left_alone(case, current, limit.name) else _limit_risk(limit, value, error)
+                limit.name: _KEPT if is_left_alone(case, current, limit.name) else _limit_risk(limit, value, error)
                 for limit, value, error in zip(case.limits, case.limit_values(point), errors, strict=True)
             },
         )
@@ -75,12 +75,17 @@ class Spread:
         (gain,) = self._at_setpoints(case, current, point, np.zeros((0, len(point))))
         return gain.sigma if gain else None
 
+    def sigma_of(self, slopes: Vector) -> float | None:
+        """The sigma of a quantity with these slopes in the reconciled variables."""
+        (error,) = self._errors(slopes[None], np.zeros(1))
+        return error.sigma if error else None
+
     def _at_setpoints(self, case: Case, current: Current, point: Vector, others: np.ndarray) -> list[Mixture | None]:
         """The error of the gain, and then those of the quantities whose gradients are `others`."""
         plant = case.plant
         gradients = np.vstack([case.program.evaluate(point, case.parameters)[1], others])
         slopes = response(plant, point, _imposed(case, current, point), gradients)
-        told = [name for name in plant.spec.setpoints if not _is_left_alone(case, current, name)]
+        told = [name for name in plant.spec.setpoints if not is_left_alone(case, current, name)]
         slopes[:, [plant.index[name] for name in (*case.scenario.set, *told)]] *= 0
         slopes[0] -= np.nan if current_objective(case, current) is None else _slope_of_current_cost(case, current)
         return self._errors(slopes, _ROUNDING * np.abs(gradients * point).sum(axis=1))
@@ -105,7 +110,7 @@ class Spread:
         ]
 
 
-def _is_left_alone(case: Case, current: Current, name: str) -> bool:
+def is_left_alone(case: Case, current: Current, name: str) -> bool:
     """Whether this is a setpoint that its limit fixes where it stands. It keeps its true value, as a held one does."""
     limit = case.scenario.limits.get(name)
     if limit is None or name not in case.plant.spec.setpoints:

@@ -5,7 +5,7 @@ one move can reach and is solved again. The narrowed scenario is an ordinary one
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import casadi as ca
@@ -79,9 +79,7 @@ def limited_step(
     message = f"This is one step toward the optimum, which lies beyond the move limit of {listing(limited)}."
     findings = [Finding(code="limited-move", severity="note", message=message)]
     if remaining:
-        message = f"One move cannot bring {listing(remaining)} back within limits. This one comes as close as it can."
-        next_step = "The next moves continue. Step in if that is too slow."
-        findings.append(Finding(code="still-outside", severity="warning", message=message, next_step=next_step))
+        findings.append(still_outside(remaining))
     wanted, made = (each.choices.values if each.choices else {} for each in (optimum, result))
     if waiting := [name for name in made if made[name] != wanted[name]]:
         message = f"The optimum switches {listing(waiting)}, which this move cannot reach."
@@ -90,6 +88,12 @@ def limited_step(
     if result.status == "solved":
         result = result.model_copy(update={"findings": (*findings, *result.findings)})
     return Step(scenario=narrowed, result=result, limited=limited, remaining=remaining)
+
+
+def still_outside(limits: Iterable[str]) -> Finding:
+    message = f"One move cannot bring {listing(limits)} back within limits. This one comes as close as it can."
+    next_step = "The next moves continue. Step in if that is too slow."
+    return Finding(code="still-outside", severity="warning", message=message, next_step=next_step)
 
 
 def backed_off(plant: Plant, scenario: Scenario, optimum: Optimization) -> Scenario:

@@ -1,0 +1,101 @@
+"""What a move earned by the readings, and whether the gains that were predicted are being achieved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import chi2
+
+from modelsvc.economics.case import Case
+from modelsvc.economics.current import current_operation
+from modelsvc.economics.risk import Spread
+from modelsvc.estimation.estimate import Unsolved
+from modelsvc.estimation.results import Reconciliation
+from modelsvc.estimation.revisit import point_of
+from modelsvc.estimation.simulate import DEADLINE
+from modelsvc.learning.history import History, Visit
+from modelsvc.learning.sensitivity import Sensitivity
+from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.schema import Scenario
+from modelsvc.solvers.deadline import Deadline
+from modelsvc.solvers.starts import typical_sizes
+
+JUDGED_MOVES = 10  # the latest, by which a model's record is judged
+_CLEAR = 3.0  # sigmas from which a change in what the readings miss the model by is more than their noise
+_FALSE_ALARM = 0.01
+_MATERIAL = 0.25  # of the predicted gains: smaller misses do not count against a model, however sure they are
+
+
+@dataclass(frozen=True)
+class Achieved:
+    gain: float
+    sigma: float | None
+
+
+def achieved_gain(plant: Plant, scenario: Scenario, sets: Sequence[Reconciliation]) -> Achieved | None:
+    """The gain from the last set but one to the last, less what measured disturbances did. None if it is unknown.
+
+    Earlier sets show how much of the sigmas is noise. A standing offset is the same before and after, and cancels.
+    """
+    case, pair = Case(plant, scenario), sets[-2:]
+    try:
+        currents = [current_operation(plant, scenario, at, Deadline(DEADLINE)) for at in pair]
+    except Unsolved:
+        return None
+    before, after = (current.start for current in currents)
+    slopes = -case.program.evaluate(after, case.parameters)[1]
+    is_unknown = np.isnan(point_of(plant, pair[0]) + point_of(plant, pair[1]))
+    if slopes[is_unknown].any():
+        return None
+    gain = case.sign * (case.objective(before) - case.objective(after))
+
+    held = currents[1].specified
+    sensitivity = Sensitivity(plant, after, typical_sizes(plant, after), [*held, *plant.spec.setpoints])
+    read = {tag.variable for tag in plant.tags.values()}
+    disturbances = [name for name in held if name in read and name not in (*plant.spec.setpoints, *plant.integers)]
+    effects, columns = slopes @ sensitivity.slopes(disturbances), [plant.index[name] for name in disturbances]
+    gain -= effects @ (after - before)[columns]
+
+    history = History(plant, [Visit(at) for at in sets])
+    unseen, unseen_sigma = _unseen_by_the_model(history, sensitivity, slopes)
+    slopes[columns] -= effects
+    sigmas = [Spread(plant, at, current).sigma_of(slopes) for at, current in zip(pair, currents, strict=True)]
+    sigma = None if None in sigmas else float(np.linalg.norm([*(history.noise * np.array(sigmas)), unseen_sigma]))
+    return Achieved(float(gain + unseen), sigma)
+
+
+def _unseen_by_the_model(history: History, sensitivity: Sensitivity, slopes: Vector) -> tuple[float, float]:
+    """The gain that the instruments show beyond the reconciled values, with its sigma, if it is clearly there.
+
+    Reconciled values obey the model. By them alone, a model without parameters would always achieve what it predicts.
+    """
+    changes = (history.residuals[-1] - history.residuals[-2]) / history.sigmas[-1]
+    used = np.isfinite(changes) & ~history.flagged[-2:].any(axis=0)
+    weights = sensitivity.through_readings(slopes[None], history.columns[used], history.sigmas[-1, used])[0]
+    gain, sigma = weights @ changes[used], history.noise * np.sqrt(2) * np.linalg.norm(weights)
+    return (gain, sigma) if abs(gain) > _CLEAR * sigma else (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    predicted: float
+    achieved: float
+    sigma: float  # of their difference, if the model is as good as its own sigma says
+
+
+def model_error_share(outcomes: Sequence[Outcome]) -> float:
+    """By what share of a predicted gain the model has lately been wrong. It is 0 while the model keeps predicting.
+
+    `outcomes` are the latest first. The misses count if they are too large one by one, or too much to one side.
+    """
+    rows = [(each.predicted, each.achieved, each.sigma) for each in outcomes[:JUDGED_MOVES]]
+    if len(rows) < 2:
+        return 0.0
+    predicted, achieved, sigmas = np.array(rows).T
+    misses, sigmas = achieved - predicted, np.maximum(sigmas, 1e-12)
+    chances = chi2.sf(((misses / sigmas) ** 2).sum(), len(rows)), chi2.sf(misses.sum() ** 2 / (sigmas**2).sum(), 1)
+    if min(chances) > _FALSE_ALARM / 2 or not predicted.any():
+        return 0.0
+    scatter = np.sqrt(max((misses**2 - sigmas**2).sum(), 0.0) / (predicted**2).sum())
+    share = float(max(scatter, abs(misses.sum()) / np.abs(predicted).sum()))
+    return share if share > _MATERIAL else 0.0
