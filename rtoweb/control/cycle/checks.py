@@ -13,6 +13,7 @@ TITLES = {
     "operator": "Operator's limits",
     "optimization": "Optimization",
     "warnings": "Warnings",
+    "learning": "Learning",
     "gain": "Worth a move",
     "step": "Size of the move",
     "coverage": "Known ground",

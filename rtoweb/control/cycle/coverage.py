@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from django.db.models import Exists, Max, Min, OuterRef
+from django.db.models import Exists, Max, Min, OuterRef, QuerySet
 
 from modelsvc import Optimization
 from modelsvc.findings import listing
@@ -16,16 +16,21 @@ from rtoweb.solving.runs.models import Estimate, TagEstimate
 MEMORY = timedelta(days=90)
 
 
-def covered_ranges(now: Estimate) -> dict[str, tuple[float, float]]:
-    """The least and greatest reconciled value of each measured variable, in its unit.
+def remembered(now: Estimate) -> QuerySet:
+    """The estimates of the last 90 days.
 
     Simulated readings vouch only for simulated ones. A set or an estimate that was replaced vouches for nothing.
     """
-    model, stored = now.revision.model, now.measurement_set
+    stored = now.measurement_set
     sets = MeasurementSet.objects.filter(plant=stored.plant_id, simulated=stored.simulated)
     later = sets.filter(time=OuterRef("time"), rank__gte=OuterRef("rank"), delivered_at__gt=OuterRef("delivered_at"))
     sets = sets.filter(~Exists(later), time__range=(stored.time - MEMORY, stored.time))
-    estimates = Estimate.objects.filter(measurement_set__in=sets, current=True)
+    return Estimate.objects.filter(measurement_set__in=sets, current=True)
+
+
+def covered_ranges(now: Estimate) -> dict[str, tuple[float, float]]:
+    """The least and greatest reconciled value of each measured variable, in its unit."""
+    model, estimates = now.revision.model, remembered(now)
     rows = TagEstimate.objects.filter(estimate__in=estimates, measured__isnull=False, reconciled__isnull=False)
     extremes = list(rows.values_list("estimate__revision", "tag__name").annotate(Min("reconciled"), Max("reconciled")))
     revisions = Revision.objects.in_bulk({row[0] for row in extremes})

@@ -2,80 +2,49 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from statistics import NormalDist
 
-from modelsvc import InputError, Optimization, optimize
-from modelsvc import Scenario as ScenarioSpec
-from modelsvc.economics import Reach, Step, backed_off, clear_breaches, limited_step
-from modelsvc.findings import listing
+from modelsvc import InputError, optimize
+from modelsvc.learning import BORNE_OUT
 from modelsvc.solvers import is_large
 from rtoweb.control.cycle import gates
-from rtoweb.control.cycle.checks import Check, stopped
+from rtoweb.control.cycle.checks import stopped
 from rtoweb.control.cycle.conditions import check_running, check_steady, conditions_in
-from rtoweb.control.cycle.coverage import check_coverage
-from rtoweb.control.cycle.limits import faults, usual_move
+from rtoweb.control.cycle.learnt_move import learnt_move
+from rtoweb.control.cycle.limits import faults
+from rtoweb.control.cycle.model_move import model_move
 from rtoweb.control.cycle.models import Policy
-from rtoweb.control.cycle.restrictions import Restricted, restrict
+from rtoweb.control.cycle.restrictions import restrict
 from rtoweb.control.cycle.services import online_scenario
+from rtoweb.control.cycle.situation import Decision, Situation, Stopped
 from rtoweb.control.cycle.window import Window, check_unmoved, check_window, newest_window
 from rtoweb.control.setpoints.feedback import moves
-from rtoweb.control.setpoints.gates import biased_setpoints, scenario_behind, whole_of
-from rtoweb.control.setpoints.services import newest_publication
 from rtoweb.core.accounts.permissions import may
 from rtoweb.core.accounts.roles import Action
 from rtoweb.inputs.measurements.services import make_sets
 from rtoweb.inputs.scenarios.models import Scenario
 from rtoweb.solving.runs.estimates import estimate
-from rtoweb.solving.runs.gains import with_sigma
-from rtoweb.solving.runs.models import Estimate, Run
+from rtoweb.solving.runs.models import Estimate
 
 Report = Callable[[str, float], None]
-STILL_APPLIED = 3  # sigmas within which the readings bear out an acknowledged setpoint
 LOOKED_BACK = 50  # acknowledgements
-
-
-class _Stop(Exception):
-    pass
-
-
-@dataclass
-class Decision:
-    """What was found, as far as the cycle got."""
-
-    policy: Policy
-    checks: list[Check] = field(default_factory=list)
-    scenario: Scenario | None = None
-    window: Window | None = None
-    estimate: Estimate | None = None
-    restricted: Restricted | None = None
-    optimum: Optimization | None = None
-    reach: dict[str, Reach] = field(default_factory=dict)
-    step: Step | None = None
-    outcome: str = "held"  # if a gate stops it
-    summary: str = ""
-
-    def require(self, check: Check, otherwise: str = "held") -> None:
-        self.checks.append(check)
-        if not check.passed:
-            self.summary, self.outcome = check.sentence, otherwise
-            raise _Stop
 
 
 def decide(policy: Policy, report: Report) -> Decision:
     found = Decision(policy)
-    with suppress(_Stop):
+    with suppress(Stopped):
         scenario = _scenario(found)
         report("Looking at the newest readings", 0.1)
         window = _window(found)
         report("Reconciling the readings", 0.2)
         now = _reconciled(found, window)
         report("Optimizing", 0.5)
-        step = _move(found, scenario, now)
+        _move(found, scenario, now)
         report("Asking the other solver", 0.8)
+        first = found.to_confirm or found.step
+        assert first
         model = now.revision.model
-        second = optimize(model, step.scenario, now.result, solver="gekko" if is_large(model) else None)
-        found.require(gates.check_solvers(step.result, second))
+        second = optimize(model, first.scenario, now.result, solver="gekko" if is_large(model) else None)
+        found.require(gates.check_solvers(first.result, second))
         found.require(check_unmoved(window))
     return found
 
@@ -131,52 +100,13 @@ def _reconciled(found: Decision, window: Window) -> Estimate:
     return now
 
 
-def _move(found: Decision, scenario: Scenario, now: Estimate) -> Step:
+def _move(found: Decision, scenario: Scenario, now: Estimate) -> None:
     policy = found.policy
-    model = now.revision.model
-    at = now.result
     restricted = found.restricted = restrict(policy, scenario.spec, now, _applied(now))
     if restricted.check:
         found.require(restricted.check, restricted.outcome)
-    spec, applied = restricted.spec, restricted.applied
-    optimum = found.optimum = optimize(model, spec, at, solver="ipopt")
-    found.require(gates.check_solved("optimization", optimum, f"{scenario} has an optimum."))
-    found.require(gates.check_warnings([*at.findings, *optimum.findings, *biased_setpoints(model, at)]))
-
-    origins = {name: applied.get(name, each.current) for name, each in optimum.setpoints.items()}
-    known = {name: value for name, value in origins.items() if value is not None}
-    if optimum.gain_sigma is None or len(known) < len(origins):
-        unknown = listing(origins.keys() - known.keys()) or "the gain"
-        found.require(stopped("gain", f"The readings do not determine {unknown}.", "Supply the missing readings."))
-    current = _current_run(scenario)
-    if current and current.estimate_id == now.pk and ScenarioSpec(**whole_of(current).scenario_values) == spec:
-        found.require(stopped("gain", "The current setpoints come from these readings and prices."), "no-move")
-    sigmas = NormalDist().inv_cdf(policy.confidence / 100)
-    walking = _is_walking(current)
-    returning = current is not None and any(each.code == "still-outside" for each in current.findings)
-    breaches = clear_breaches(model, backed_off(model, spec, optimum), at, applied, 0 if returning else sigmas)
-    found.require(gates.check_gain(optimum, sigmas, policy.least_gain, breaches, walking), "no-move")
-
-    found.reach = {
-        name: Reach(origin=value, most=policy.move_limits.get(name) or usual_move(model, name, value))
-        for name, value in known.items()
-    }
-    step = found.step = limited_step(model, spec, at, optimum, found.reach)
-    found.require(gates.check_step(step))
-    found.require(check_coverage(now, step.result, policy.margin_sigmas))
-
-    found.summary = _summary(scenario, step, breaches)
-    return step
-
-
-def _summary(scenario: Scenario, step: Step, breaches: list[str]) -> str:
-    gain = step.result.gain or 0.0
-    way = "a step toward" if step.limited else "a move to"
-    amount = with_sigma(abs(gain), step.result.gain_sigma, step.result.objective_unit)
-    mended = [name for name in breaches if name not in step.remaining]
-    also = f", bringing {listing(mended, 3)} back within limits" if mended else ""
-    also += f", with {listing(step.remaining, 3)} still outside limits" if step.remaining else ""
-    return f"{way} the optimum of {scenario}, {'at a cost' if gain < 0 else 'for a gain'} of {amount}{also}."
+    move = model_move if policy.learning == Policy.Learning.OFF else learnt_move
+    move(found, Situation(policy, scenario, now, restricted))
 
 
 def _applied(now: Estimate) -> dict[str, float]:
@@ -195,20 +125,5 @@ def _applied(now: Estimate) -> dict[str, float]:
         if name in now.revision.model.spec.setpoints
         and (seen := now.result.variables[name]).value is not None
         and seen.unit == unit
-        and abs(value - seen.value) <= STILL_APPLIED * (seen.sigma or 0)
+        and abs(value - seen.value) <= BORNE_OUT * (seen.sigma or 0)
     }
-
-
-def _current_run(scenario: Scenario) -> Run | None:
-    """The run behind the current setpoints, if it answers the scenario as it stands."""
-    newest = newest_publication(scenario.plant)
-    if newest is None or newest.status != "current":
-        return None
-    return newest.run if scenario_behind(newest.run)[1] == scenario.values else None
-
-
-def _is_walking(current: Run | None) -> bool:
-    """Whether the current setpoints are a limited move toward an optimum that later readings do not show reached."""
-    if current is None or not hasattr(current, "step"):
-        return False
-    return not current.plant.cycles.filter(outcome="no-move", window_start__gt=current.measurement_set.time).exists()

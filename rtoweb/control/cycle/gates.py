@@ -8,7 +8,9 @@ from modelsvc import Plant as PlantModel
 from modelsvc.economics import SWITCH_OUT_OF_REACH, Step
 from modelsvc.estimation import CANNOT_FOLLOW
 from modelsvc.findings import Finding, listing
+from modelsvc.learning import ARRIVED
 from modelsvc.monitoring import estimated_parameters
+from modelsvc.solvers import CANNOT_START
 from rtoweb.control.cycle.checks import Check, passed, stopped
 from rtoweb.control.cycle.limits import parameter_range
 from rtoweb.control.cycle.models import Policy
@@ -18,7 +20,9 @@ from rtoweb.core.common.numbers import figure, quantity
 from rtoweb.solving.runs.comparison import NEGLIGIBLE
 from rtoweb.solving.runs.gains import with_sigma
 
-ARRIVED = 0.25  # sigmas of gain that may be left at the end of a walk
+BY_THE_MODEL = (
+    "That is by the model alone. A cycle that learns can test whether the plant's own optimum lies elsewhere."
+)
 AGREEMENT = 0.01  # the share of the gain by which two solvers may differ
 
 
@@ -73,9 +77,9 @@ def check_gain(optimum: Optimization, sigmas: float, least: float, breaches: Seq
     if breaches:
         return passed("gain", f"The plant is outside its limits on {listing(breaches)}, and must come back.")
     if optimum.gain <= NEGLIGIBLE * abs(optimum.objective or 0):
-        return stopped("gain", "There is nothing to gain.")
+        return stopped("gain", "There is nothing to gain.", BY_THE_MODEL)
     if optimum.gain <= (min(sigmas, ARRIVED) if walking else sigmas) * optimum.gain_sigma:
-        return stopped("gain", f"The gain of {gain} is not significant.")
+        return stopped("gain", f"The gain of {gain} is not significant.", BY_THE_MODEL)
     if optimum.gain < least:
         return stopped(
             "gain", f"The gain of {gain} is under the {quantity(least, optimum.objective_unit)} that is asked."
@@ -113,6 +117,8 @@ def check_solvers(move: Optimization, second: Optimization) -> Check:
     The objectives must agree, though the setpoints may differ.
     """
     assert move.objective is not None
+    if fault := next((each for each in second.findings if each.code == CANNOT_START), None):
+        return stopped("solvers", f"{fault.message} So nothing confirms IPOPT's optimum.", fault.next_step)
     own = second.agreement.gekko if second.agreement else None
     if own is None:
         sentence = "GEKKO found no optimum by itself, so nothing confirms IPOPT's."

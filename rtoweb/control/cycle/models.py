@@ -6,6 +6,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
+from modelsvc.learning import BUDGET_CYCLES, USUAL_BUDGET
 from rtoweb.control.cycle.checks import Check
 from rtoweb.control.setpoints.models import Publication
 from rtoweb.core.accounts.roles import Action
@@ -26,6 +27,11 @@ class Policy(Immutable):
     class Mode(models.TextChoices):
         ADVISORY = "advisory", "Advisory: an engineer approves each move"
         AUTOMATIC = "automatic", "Automatic: moves are published unseen"
+
+    class Learning(models.TextChoices):
+        OFF = "off", "Off: trust the model"
+        PASSIVE = "passive", "Passive: correct it by past operation"
+        EXPLORE = "explore", "Explore: also make trial moves"
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="policies")
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="+")  # gives the limits below their units
@@ -75,6 +81,18 @@ class Policy(Immutable):
         validators=_between(0, 1e6),
         help_text="How far a move may take a measured quantity beyond its range so far, in sigmas of its instrument.",
     )
+    learning = models.CharField(
+        max_length=10,
+        choices=Learning,
+        default=Learning.OFF,
+        help_text="A wrong model settles short of the plant's best. What the plant did at past setpoints corrects it.",
+    )
+    trial_budget = models.FloatField(
+        "budget for trials (% of profit)",
+        default=100 * USUAL_BUDGET,
+        validators=_between(0, 10),
+        help_text=f"What trial moves may be expected to lose, on average over {BUDGET_CYCLES} cycles.",
+    )
     move_limits = models.JSONField(default=dict)  # {setpoint: most per cycle}
     parameter_ranges = models.JSONField(default=dict)  # {parameter: {"min", "max"}}
     operator_tags = models.JSONField(default=dict)  # {setpoint: {"available", "low", "high"}}, each a status tag
@@ -108,6 +126,7 @@ class Cycle(Immutable, Work):
     window_start = models.DateTimeField(null=True)
     simulated = models.BooleanField(default=False)
     reach = models.JSONField(default=dict)  # {setpoint: {"origin", "most"}}
+    trial_loss = models.FloatField(null=True)  # of a trial move: what it is expected to earn less than the optimum
     run = models.ForeignKey(Run, models.RESTRICT, null=True, related_name="+")  # the furthest that it got
     publication = models.ForeignKey(Publication, models.RESTRICT, null=True, related_name="+")  # also on approval
 
@@ -146,6 +165,10 @@ class Cycle(Immutable, Work):
             "held": f"Held back. {self.summary}",
             "skipped": f"Skipped. {self.summary}",
         }[self.status]
+
+    @property
+    def is_trial(self) -> bool:
+        return self.trial_loss is not None
 
     @cached_property
     def checks(self) -> list[Check]:

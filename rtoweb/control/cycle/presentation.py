@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from modelsvc.algebra import Variable
+from django.http import HttpRequest
+
 from rtoweb.control.cycle.models import Cycle
 from rtoweb.control.cycle.services import lapse_of
 from rtoweb.control.setpoints.gates import warnings_of, whole_of
+from rtoweb.core.common.words import Term, words_for
 
 
 @dataclass(frozen=True)
 class Move:
-    variable: Variable
+    term: Term
     origin: float
     most: float
     target: float
@@ -27,13 +29,14 @@ class Move:
         return min(self.most, abs(self.optimum or self.origin or self.most) / 100)
 
 
-def cycle_context(cycle: Cycle | None) -> dict[str, Any]:
+def cycle_context(request: HttpRequest, cycle: Cycle | None) -> dict[str, Any]:
     if cycle is None or cycle.outcome not in ("proposed", "published"):
         return {"cycle": cycle}
     run, whole = cycle.run, whole_of(cycle.run)
+    words = words_for(request, run.revision.model)
     moves = [
         Move(
-            run.revision.model.variables[name],
+            words.variable(name),
             **cycle.reach[name],
             target=run.optimization_data["setpoints"][name]["optimal"],
             optimum=whole.optimization_data["setpoints"][name]["optimal"],

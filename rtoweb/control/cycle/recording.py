@@ -5,10 +5,10 @@ from django.utils import timezone
 from modelsvc import Optimization
 from rtoweb import __version__
 from rtoweb.control.cycle.checks import Check, passed, stopped
-from rtoweb.control.cycle.decision import Decision
 from rtoweb.control.cycle.models import Cycle, Policy
 from rtoweb.control.cycle.restrictions import operator_objection
 from rtoweb.control.cycle.services import publish_move
+from rtoweb.control.cycle.situation import Decision
 from rtoweb.control.setpoints.gates import objections
 from rtoweb.control.setpoints.models import Restriction, Step
 from rtoweb.control.setpoints.services import newest_publication
@@ -30,6 +30,7 @@ def record(cycle: Cycle, found: Decision) -> None:
         window_start=found.window.start if found.window else None,
         simulated=bool(found.window and found.window.simulated),
         reach={name: each.model_dump() for name, each in found.reach.items()},
+        trial_loss=found.trial_loss if checks[-1].passed else None,
         run=cycle.run,
         publication=cycle.publication,
     )
@@ -54,15 +55,16 @@ def _release(cycle: Cycle) -> Check:
 
 
 def _store_runs(cycle: Cycle, found: Decision) -> Run | None:
-    """The optimum, and a limited move as a run of its own, so that what is published is what a run shows."""
+    """The optimum, and any other move as a run of its own, so that what is published is what a run shows."""
     if found.estimate is None:
         return None
     if not (found.optimum and found.scenario):
         return _finished_run(cycle, found.estimate)
     whole = _store_optimum(cycle, found)
-    if not (found.step and found.step.limited):
+    if found.step is None or found.step.result is found.optimum:
         return whole
-    name = f"{found.scenario.name} (limited move)"
+    kind = "trial" if found.trial_loss is not None else "limited" if found.step.limited else "learnt"
+    name = f"{found.scenario.name} ({kind} move)"
     values = found.step.scenario.model_dump(mode="json")
     return Step.objects.create(
         run=_finished_run(cycle, found.estimate, name, values, found.step.result), optimum=whole

@@ -57,6 +57,7 @@ class CycleSerializer(serializers.ModelSerializer):
     sentence = serializers.CharField(help_text="What it did, or why it held back")
     stopped_by = serializers.CharField(source="stopped_by.gate", allow_null=True, help_text="The gate that did")
     checks = serializers.ListField(source="checks_data", child=record_field(Check))
+    trial = serializers.BooleanField(source="is_trial", help_text="Whether its move is a trial, made to learn")
     settings_version = serializers.IntegerField(source="policy_id")
     created_at = serializers.DateTimeField(source="job.created_at")
     finished_at = serializers.DateTimeField(source="job.finished_at", allow_null=True)
@@ -65,5 +66,5 @@ class CycleSerializer(serializers.ModelSerializer):
         model = Cycle
         fields = [
             *["id", "status", "sentence", "stopped_by", "checks", "window_start", "simulated", "run", "publication"],
-            *["scheduled", "settings_version", "created_at", "finished_at"],
+            *["trial", "trial_loss", "scheduled", "settings_version", "created_at", "finished_at"],
         ]

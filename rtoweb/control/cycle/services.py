@@ -27,6 +27,7 @@ from rtoweb.inputs.scenarios.services import find_scenario
 SETTINGS = (
     *("scenario", "mode", "scheduled", "interval_minutes", "window_minutes", "valid_hours", "simulation"),
     *("most_flags", "confidence", "least_gain", "margin_sigmas", "move_limits", "parameter_ranges", "operator_tags"),
+    *("learning", "trial_budget"),
 )
 
 

@@ -12,6 +12,7 @@ from rtoweb.control.cycle.models import Cycle
 from rtoweb.control.cycle.presentation import cycle_context
 from rtoweb.control.setpoints.forms import note_of
 from rtoweb.core.common.errors import status_of
+from rtoweb.core.common.words import words_for
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.plants.services import find_plant
 
@@ -26,7 +27,7 @@ def cycle(request: HttpRequest, slug: str) -> HttpResponse:
         "due": services.next_due(policy) if policy and policy.scheduled else None,
         "active": cycles.filter(job__status__in=Job.ACTIVE).first(),
         "page": Paginator(cycles, 24).get_page(request.GET.get("page")),
-        **cycle_context(services.last_ended(plant)),
+        **cycle_context(request, services.last_ended(plant)),
     }
     return render(request, "control/cycle/cycle.html", context)
 
@@ -34,12 +35,15 @@ def cycle(request: HttpRequest, slug: str) -> HttpResponse:
 @require_safe
 def detail(request: HttpRequest, cycle_id: int) -> HttpResponse:
     found = Cycle.find(request.user, cycle_id)
-    return render(request, "control/cycle/detail.html", {"plant": found.plant, "tab": "cycle", **cycle_context(found)})
+    return render(
+        request, "control/cycle/detail.html", {"plant": found.plant, "tab": "cycle", **cycle_context(request, found)}
+    )
 
 
 def settings(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
-    form = PolicyForm(plant, services.policy_of(plant), request.POST if request.method == "POST" else None)
+    words = words_for(request, plant.revision.model)
+    form = PolicyForm(plant, services.policy_of(plant), words, request.POST if request.method == "POST" else None)
     context = {"plant": plant, "tab": "cycle", "form": form, "keys": list(key_tags(plant.revision.model))}
     status = 200
     if form.is_valid():

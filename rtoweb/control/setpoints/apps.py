@@ -7,7 +7,7 @@ class SetpointsConfig(AppConfig):
 
     def ready(self) -> None:
         from rtoweb.control.setpoints.announcing import publication_data
-        from rtoweb.control.setpoints.feedback import record_achievement
+        from rtoweb.control.setpoints.track_record import record_achievement
         from rtoweb.core.webhooks.events import DATA, Event
 
         post_save.connect(record_achievement, sender="runs.Estimate")

@@ -1,38 +1,61 @@
 """Predicted gain against the gain achieved."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import plotly.graph_objects as go
 
 from rtoweb.control.setpoints.models import Publication
-from rtoweb.core.common.charts import INK, PALE, row_chart
+from rtoweb.core.common.charts import GREY, INK, time_chart
+from rtoweb.core.common.words import Z_95
+from rtoweb.solving.runs.gains import with_sigma
 
 
 @dataclass(frozen=True)
 class Gains:
     moves: int
-    predicted: float
-    achieved: float
-    unit: str
+    predicted: str
+    achieved: str
     simulated: bool
     chart: go.Figure
 
 
 def gains_of(publications: Sequence[Publication]) -> Gains | None:
-    """Totals and a chart of the predicted and achieved gains.
+    """Totals and a chart of the predicted and achieved gains. `publications` are the newest first.
 
-    Only publications that have both figures and are like the newest of them count, as unlike units cannot be added.
+    Only those that have both figures and are like the newest of them count, as unlike units cannot be added.
     """
     both = [each for each in publications if None not in (each.predicted_gain, each.achieved_gain)]
     if not both:
         return None
     unit, simulated = both[0].gain_unit, both[0].simulated
-    alike = [each for each in both if (each.gain_unit, each.simulated) == (unit, simulated)]
-    predicted = [each.predicted_gain for each in alike]
-    achieved = [each.achieved_gain or 0.0 for each in alike]
-    chart = row_chart([f"Run {each.run_id}" for each in alike], f"Gain, {unit}".removesuffix(", "), row_height=34)
-    for name, colour, gains in (("Predicted", PALE, predicted), ("Achieved", INK, achieved)):
-        rows = list(range(len(gains)))
-        chart.add_bar(name=name, x=gains, y=rows, orientation="h", marker_color=colour, hovertemplate="%{x:.3r}")
-    return Gains(len(alike), sum(predicted), sum(achieved), unit, simulated, chart)
+    alike = [each for each in reversed(both) if (each.gain_unit, each.simulated) == (unit, simulated)]
+    predicted = [(each.predicted_gain, each.predicted_gain_sigma) for each in alike]
+    achieved = [(each.achieved_gain or 0.0, each.achieved_gain_sigma) for each in alike]
+
+    chart = time_chart(f"Gain, {unit}".removesuffix(", "))
+    labels = [f"{each.run_id}{' trial' if each.trial else ''}" for each in alike]
+    chart.update_xaxes(type="category", title="Run").update_yaxes(zeroline=True, zerolinecolor=GREY)
+    for name, colour, symbol, gains in (
+        ("Predicted", GREY, "circle-open", predicted),
+        ("Achieved", INK, "square", achieved),
+    ):
+        chart.add_scatter(
+            name=name,
+            x=labels,
+            y=[gain for gain, _ in gains],
+            error_y={"array": [Z_95 * (sigma or 0.0) for _, sigma in gains], "thickness": 1, "width": 2},
+            mode="markers",
+            marker={"color": colour, "symbol": symbol, "size": 7},
+            offsetgroup=name,
+            hovertemplate="%{y:.3r}",
+        )
+    chart.update_layout(scattermode="group", scattergap=0.6)
+    return Gains(len(alike), _total(predicted, unit), _total(achieved, unit), simulated, chart)
+
+
+def _total(gains: Sequence[tuple[float, float | None]], unit: str) -> str:
+    """Its sigma takes the moves as independent, and is left out unless each has one."""
+    sigmas = [sigma for _, sigma in gains if sigma is not None]
+    return with_sigma(sum(gain for gain, _ in gains), math.hypot(*sigmas) if len(sigmas) == len(gains) else None, unit)

@@ -1,24 +1,19 @@
-"""What the control system did with the setpoints, and what that earned."""
+"""What the control system did with the setpoints."""
 
 import math
 from collections.abc import Mapping
 from datetime import datetime, timedelta
-from typing import Any
 
-import casadi as ca
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from modelsvc import Reconciliation, Scenario
-from modelsvc.algebra import parse_expression
 from modelsvc.findings import did_you_mean, refusal
-from rtoweb.control.setpoints.models import Achievement, Acknowledgement, Publication
+from rtoweb.control.setpoints.models import Acknowledgement, Publication
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.plants.models import Plant
-from rtoweb.solving.runs.models import Estimate
 
 CLOCK_SKEW = timedelta(minutes=5)
 ROUNDING = 1e-4  # a control system stores fewer digits than we send
@@ -78,37 +73,3 @@ def moves(plant_id: int, simulated: bool) -> QuerySet:
     """The acknowledgements in which something was applied, latest first."""
     own = Acknowledgement.objects.filter(publication__plant_id=plant_id, publication__simulated=simulated)
     return own.exclude(applied={}).select_related("publication").order_by("-applied_at", "-id")
-
-
-def record_achievement(instance: Estimate, raw: bool, **_: Any) -> None:
-    """Records what a move earned, if this is the first sound estimate of the time after it."""
-    stored = instance.measurement_set
-    if raw or not instance.solved or instance.experiment or stored.time is None:
-        return
-    move = moves(stored.plant_id, stored.simulated).filter(applied_at__lte=stored.time).first()
-    if move is None or hasattr(move, "achievement"):
-        return
-    run, end = move.publication.run, stored.time + (stored.window or timedelta(0))
-    moved_again = moves(stored.plant_id, stored.simulated).filter(applied_at__gt=stored.time, applied_at__lt=end)
-    if run.revision_id != instance.revision_id or moved_again.exists():
-        return
-    if any(finding.code == "poor-fit" for finding in instance.result.findings):
-        return
-    scenario = Scenario.model_validate(run.scenario_values)
-    change = _objective(scenario, instance.result) - _objective(scenario, run.estimate.result)
-    if math.isfinite(change):
-        Achievement.objects.create(
-            acknowledgement=move, estimate=instance, gain=-change if scenario.minimize else change
-        )
-
-
-def _objective(scenario: Scenario, at: Reconciliation) -> float:
-    """The scenario's objective at a reconciliation, or NaN where the readings do not determine it."""
-
-    def value(name: str) -> float:
-        found = at.variables[name].value if name in at.variables else None
-        return math.nan if found is None else found
-
-    if text := scenario.maximize or scenario.minimize:
-        return float(parse_expression(text).evaluate(lambda name: ca.SX(value(name))))
-    return sum(price * value(name) for name, price in scenario.prices.items() if price)

@@ -6,6 +6,7 @@ from modelsvc import Plant as PlantModel
 from modelsvc import Reconciliation
 from modelsvc.estimation import CANNOT_FOLLOW
 from modelsvc.findings import Finding, listing
+from rtoweb.control.setpoints.track_record import error_share, not_predicting
 from rtoweb.solving.runs.models import Run
 
 # The setpoints may be wrong, or be missed, by more than any sigma shows. Only a person may publish over these.
@@ -54,7 +55,8 @@ def warnings_of(run: Run) -> list[Finding]:
     if not (run.solved and run.estimate and run.optimization):
         return []
     warnings = [finding for finding in run.findings if finding.severity == "warning"]
-    return warnings + biased_setpoints(run.revision.model, run.estimate.result)
+    share = error_share(run.estimate, run.optimization.objective_unit)
+    return warnings + biased_setpoints(run.revision.model, run.estimate.result) + not_predicting(share)
 
 
 def biased_setpoints(model: PlantModel, at: Reconciliation) -> list[Finding]:

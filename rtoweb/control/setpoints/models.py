@@ -2,13 +2,14 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from modelsvc.learning import TRIAL
 from rtoweb.core.common.records import Immutable
 from rtoweb.core.plants.models import Plant
 from rtoweb.solving.runs.models import Estimate, Run
 
 
 class Step(Immutable):
-    """Says that `run` is one limited move toward `optimum`, whose scenario it narrows."""
+    """Says that `run` is one limited or trial move for the sake of `optimum`, whose scenario it narrows."""
 
     run = models.OneToOneField(Run, models.CASCADE, related_name="step")
     optimum = models.ForeignKey(Run, models.CASCADE, related_name="+")
@@ -46,6 +47,7 @@ class Publication(Immutable):
     simulated = models.BooleanField()
     warnings = models.JSONField(default=list)
     predicted_gain = models.FloatField(null=True)
+    predicted_gain_sigma = models.FloatField(null=True)  # with what was known of the model's error
     gain_unit = models.TextField(blank=True)
     note = models.TextField(blank=True)
     automatic = models.BooleanField(default=False)  # then `published_by` is who set the cycle to publish
@@ -82,9 +84,21 @@ class Publication(Immutable):
         return next(iter(self.acknowledgements.all()), None)
 
     @property
-    def achieved_gain(self) -> float | None:
+    def achievement(self) -> "Achievement | None":
         last_move = next((each for each in self.acknowledgements.all() if each.applied), None)
-        return last_move.achievement.gain if last_move and hasattr(last_move, "achievement") else None
+        return getattr(last_move, "achievement", None)
+
+    @property
+    def achieved_gain(self) -> float | None:
+        return self.achievement.gain if self.achievement else None
+
+    @property
+    def achieved_gain_sigma(self) -> float | None:
+        return self.achievement.sigma if self.achievement else None
+
+    @property
+    def trial(self) -> bool:
+        return any(each["code"] == TRIAL for each in self.warnings)
 
 
 class Acknowledgement(Immutable):
@@ -113,6 +127,8 @@ class Achievement(Immutable):
     acknowledgement = models.OneToOneField(Acknowledgement, models.CASCADE, related_name="achievement")
     estimate = models.ForeignKey(Estimate, models.CASCADE, related_name="+")
     gain = models.FloatField()
+    sigma = models.FloatField(null=True)
+    miss_sigma = models.FloatField(null=True)  # of the gain less the predicted one, by the run's own sigma
 
     def __str__(self) -> str:
         return f"gain by estimate {self.estimate_id}"

@@ -35,6 +35,7 @@ class SetpointsSerializer(serializers.Serializer):
     published_at = serializers.DateTimeField(allow_null=True)
     valid_until = serializers.DateTimeField(allow_null=True)
     simulated = serializers.BooleanField(allow_null=True, help_text="Whether they rest on simulated readings")
+    trial = serializers.BooleanField(required=False, help_text="Whether they are a trial move, made to learn")
     setpoints = serializers.DictField(child=PublishedValueSerializer(), help_text="Empty unless the status is current")
     fixed = serializers.DictField(
         child=PublishedValueSerializer(), required=False, help_text="Not to be written: these are taken to stay here"
@@ -90,5 +91,7 @@ class PublicationSerializer(SetpointsSerializer):
     withdrawal_note = serializers.CharField(allow_blank=True)
     acknowledgements = AcknowledgementSerializer(many=True)
     predicted_gain = serializers.FloatField(allow_null=True)
+    predicted_gain_sigma = serializers.FloatField(allow_null=True)
     achieved_gain = serializers.FloatField(allow_null=True)
+    achieved_gain_sigma = serializers.FloatField(allow_null=True)
     gain_unit = serializers.CharField(allow_blank=True)

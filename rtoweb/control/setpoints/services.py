@@ -8,6 +8,7 @@ from django.utils import timezone
 from rtoweb.control.setpoints.as_read import as_read
 from rtoweb.control.setpoints.gates import SERIOUS, fixed_in, objections, warnings_of
 from rtoweb.control.setpoints.models import Acknowledgement, Publication
+from rtoweb.control.setpoints.track_record import gain_sigma
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
@@ -71,6 +72,7 @@ def publish(
             simulated=run.measurement_set.simulated,
             warnings=[each.model_dump(mode="json") for each in warnings],
             predicted_gain=run.optimization.gain,
+            predicted_gain_sigma=gain_sigma(run.estimate, run.optimization),
             gain_unit=run.optimization.objective_unit,
             note=note,
             automatic=automatic,

@@ -8,7 +8,9 @@ from django.views.decorators.http import require_POST, require_safe
 from rtoweb.control.setpoints import services
 from rtoweb.control.setpoints.charts import gains_of
 from rtoweb.control.setpoints.forms import PublishForm, note_of
-from rtoweb.control.setpoints.gates import objections
+from rtoweb.control.setpoints.gates import objections, warnings_of
+from rtoweb.control.setpoints.track_record import error_share, not_predicting
+from rtoweb.core.common.words import units_of, words_for
 from rtoweb.core.plants.services import find_plant
 from rtoweb.monitoring.sensors.assessment import assess
 from rtoweb.solving.runs.comparison import compare
@@ -24,10 +26,11 @@ def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
     values = []
     if newest and newest.status == "current":
         model = newest.run.revision.model
+        words = words_for(request, model)
         applied = newest.acknowledgement.applied if newest.acknowledgement else {}
         names = [name for name in model.spec.setpoints if name in newest.setpoints]
         values = [
-            (model.variables[name], newest.setpoints[name], applied.get(name), newest.as_read.get(name, {}))
+            (words.variable(name), newest.setpoints[name], applied.get(name), newest.as_read.get(name, {}))
             for name in names
         ]
     context = {
@@ -37,6 +40,7 @@ def setpoints(request: HttpRequest, slug: str) -> HttpResponse:
         "api_url": request.build_absolute_uri(reverse("api-setpoints", args=[slug])),
         "page": page,
         "gains": gains_of(list(page)),
+        "record": not_predicting(error_share(newest.run.estimate, newest.gain_unit)) if newest else [],
     }
     return render(request, "control/setpoints/setpoints.html", context)
 
@@ -53,8 +57,9 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
         "run": run,
         "form": form,
         "objections": objections(run),
+        "record": [each for each in warnings_of(run) if each not in run.findings],
         "comparison": compare([run]),
-        "assessment": assess(run.estimate.result, run.revision.model) if run.solved else None,
+        "assessment": assess(run.estimate.result, run.revision.model, units_of(request)) if run.solved else None,
         "newest": services.newest_publication(run.plant),
     }
     return render(request, "control/setpoints/review.html", context)

@@ -62,7 +62,6 @@ def test_a_measured_disturbance_is_not_taken_for_the_effect_of_a_move():
     past = visits([40, 45, 55, 45, 40, 52, 50], ambient=[280, 285, 290, 295, 300, 285, 290])
     best = Adviser(MODEL, COOL, past).best
     assert (best.setpoints["feed"], best.limits["outlet"].active) == (pytest.approx(50, abs=0.3), "max")
-    assert best.limits["outlet"].marginal_value == pytest.approx((8 - 50 / 8) / 1.1, rel=0.1)
 
 
 @pytest.mark.parametrize("bias", [-25, 25])
@@ -132,7 +131,10 @@ def test_with_a_right_model_it_finds_the_optimum_that_ipopt_does(name, scenario)
     plant = load_plant(name)
     at = reconcile(plant, simulate_readings(plant).truth, solver="ipopt")[0]
     best = Adviser(plant, plant.scenarios[scenario], [Visit(at)]).best
-    assert best.gain == pytest.approx(optimize(plant, scenario, at, solver="ipopt").gain, rel=0.01)
+    optimum = optimize(plant, scenario, at, solver="ipopt")
+    assert best.gain == pytest.approx(optimum.gain, rel=0.01)
+    for limit, each in optimum.limits.items():
+        assert best.limits[limit].marginal_value == pytest.approx(each.marginal_value, rel=0.03, abs=1e-6)
 
 
 @pytest.mark.slow

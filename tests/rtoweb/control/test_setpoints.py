@@ -1,3 +1,4 @@
+import re
 from datetime import datetime, timedelta
 
 import pytest
@@ -179,7 +180,9 @@ def test_the_predicted_gain_is_shown_against_the_one_achieved(api, pages, solve)
     newest = api.get(f"{SETPOINTS}history/").json()["results"][0]
     # 70*100 + 50*20 - 120*50 = 2000 $/h after the move, and 1800 before it.
     assert (newest["predicted_gain"], newest["achieved_gain"]) == pytest.approx((360, 200), abs=0.1)
-    assert "1 move achieved 200 $/h, where 360 $/h was predicted" in text_of(pages.get("/plants/column/setpoints/"))
+    assert re.search(
+        r"1 move achieved 200 ± \d+ \$/h, where 360 ± \d+ \$/h was", text_of(pages.get("/plants/column/setpoints/"))
+    )
 
 
 @pytest.mark.slow

@@ -13,6 +13,7 @@ from rtoweb.solving.runs.models import Estimate, Run
 from rtoweb.solving.runs.solver_report import agreement_sentence, starts_sentence
 
 register = template.Library()
+register.simple_tag(with_sigma)
 register.filter(agreement_sentence)
 register.filter(starts_sentence)
 
