@@ -89,6 +89,7 @@ def best_within(model: CorrectedModel, region: Region, start: Prediction, aim: V
         return (start.values[0] - found.values[0]) / sizes[0], -found.slopes[0] / sizes[0]
 
     def distance(found: Prediction) -> tuple[float, Vector]:
+        assert aim is not None
         return 0.5 * float(((found.move - aim) ** 2).sum()), found.move - aim
 
     cost = loss if aim is None else distance

@@ -104,7 +104,7 @@ def _check_learning(adviser: Adviser, sets: int, budget: Budget | None) -> Check
     return passed("learning", f"{learnt} {untried} {left:.0%} of the budget for trials is left.")
 
 
-def _check_gain(choice: Choice, optimum: Optimization, policy: Policy, next_step: str) -> Check:
+def _check_gain(choice: Choice, optimum: Optimization, policy: Policy, switches: str) -> Check:
     unit = optimum.objective_unit
     gain = with_sigma(optimum.gain, optimum.gain_sigma, unit)
     sentence = {
@@ -115,7 +115,7 @@ def _check_gain(choice: Choice, optimum: Optimization, policy: Policy, next_step
         "too-small": f"The gain of {gain} is under the {quantity(policy.least_gain, unit)} that is asked.",
         "no-gain": f"The gain of {gain} is not significant.",
     }[choice.reason]
-    return Check(gate="gain", passed=choice.move is not None, sentence=sentence, next_step=next_step)
+    return Check(gate="gain", passed=choice.move is not None, sentence=f"{sentence} {switches}".rstrip())
 
 
 def _check_step(step: Step, choice: Choice) -> Check:

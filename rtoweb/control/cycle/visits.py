@@ -24,7 +24,11 @@ def visits(now: Estimate) -> list[Visit]:
     acknowledged = moves(stored.plant_id, stored.simulated).filter(applied_at__lte=stored.time)
     applied = list(acknowledged.values_list("applied_at", "applied", "publication__setpoints")[:LOOKED_BACK])[::-1]
     times = [each[0] for each in applied]
-    earlier = Estimate.objects.filter(pk__in=_chosen(now, times)).order_by("measurement_set__time")
+    earlier = (
+        Estimate.objects.filter(pk__in=_chosen(now, times))
+        .select_related("measurement_set")
+        .order_by("measurement_set__time")
+    )
     sound = [each for each in earlier if _is_sound(each)]
 
     units = {name: variable.unit for name, variable in now.revision.model.variables.items()}
@@ -32,7 +36,7 @@ def visits(now: Estimate) -> list[Visit]:
     for _, values, published in applied:
         usable = {name: value for name, value in values.items() if published[name]["unit"] == units.get(name)}
         in_force.append(in_force[-1] | usable)
-    return [Visit(each.result, in_force[bisect_right(times, each.result.time)]) for each in (*sound, now)]
+    return [Visit(each.result, in_force[bisect_right(times, each.measurement_set.time)]) for each in (*sound, now)]
 
 
 def _chosen(now: Estimate, move_times: Sequence[datetime]) -> list[int]:

@@ -30,13 +30,13 @@ def record_achievement(instance: Estimate, raw: bool, **_: Any) -> None:
         return
     sets = [each.result for each in (*_before(run.estimate), run.estimate, instance)]
     if achieved := achieved_gain(run.revision.model, Scenario.model_validate(run.scenario_values), sets):
-        sigmas = achieved.sigma, run.optimization.gain_sigma
+        own, predicted = achieved.sigma, run.optimization.gain_sigma
         Achievement.objects.create(
             acknowledgement=move,
             estimate=instance,
             gain=achieved.gain,
             sigma=achieved.sigma,
-            miss_sigma=None if None in sigmas else math.hypot(*sigmas),
+            miss_sigma=None if own is None or predicted is None else math.hypot(own, predicted),
         )
 
 
