@@ -18,6 +18,7 @@ NAMES = [
     "steam_cycle",
     "reading",
     "importing",
+    "what_if",
     "sweeps",
     "optima",
     "structures",

@@ -67,6 +67,7 @@ INSTALLED_APPS = [
     "rtoweb.planning.economics",
     "rtoweb.planning.scenario_editor",
     "rtoweb.planning.studies",
+    "rtoweb.planning.what_if",
     "rtoweb.monitoring.sensors",
     "rtoweb.monitoring.flowsheet",
     "rtoweb.monitoring.reviews",
@@ -103,6 +104,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "rtoweb.core.audit.middleware.audit",
     "rtoweb.core.common.middleware.RefusalMiddleware",
+    "rtoweb.core.common.unknown_fields.UnknownFieldsMiddleware",
 ]
 ROOT_URLCONF = "rtoweb.urls"
 WSGI_APPLICATION = "rtoweb.wsgi.application"

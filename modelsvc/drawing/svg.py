@@ -28,6 +28,7 @@ class Note:
     detail: str = ""
     link: str = ""
     mark: str = ""
+    is_stressed: bool = False  # shaded and bold, without being an alarm
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,8 @@ def _entry(group: Element, box: Box, y: int, entry: Entry, note: Note) -> None:
     frame = _add(line, "rect", x=box.left + 1, y=y - 11.5, width=box.width - 2, height=LINE - 0.5, rx=3, fill=PAPER)
     if note.mark:
         _set(frame, fill=TINT, stroke=ATTENTION, stroke_width=1.3)
+    elif note.is_stressed:
+        _set(frame, fill=METAL)
     label, room = f"{note.mark}{shortened(entry.label)}", box.width - 2 * MARGIN
     if label:
         colour = ATTENTION if note.mark else LINK if note.link else QUIET
@@ -134,6 +137,8 @@ def _entry(group: Element, box: Box, y: int, entry: Entry, note: Note) -> None:
     if note.figure:
         x, anchor = (box.left + box.width - MARGIN, "end") if label else (box.middle, "middle")
         figure = _add(line, "text", note.figure, x=x, y=y, text_anchor=anchor)
+        if note.is_stressed:
+            _set(figure, font_weight="bold")
         if text_width(note.figure) > (room := room - int(text_width(label))):  # a figure is squeezed, never cut
             _set(figure, textLength=room, lengthAdjust="spacingAndGlyphs")
 

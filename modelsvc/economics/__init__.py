@@ -2,11 +2,11 @@
 
 from modelsvc.economics.axes import Axis, check_axes, varied
 from modelsvc.economics.candidates import Candidate, Loss, control_errors
-from modelsvc.economics.changes import Changes, check_changes, with_fixed_setpoints
+from modelsvc.economics.changes import Changes, check_changes, dropped_sides, with_fixed_setpoints
 from modelsvc.economics.disturbances import Component, principal_components
 from modelsvc.economics.multistart import SEARCH_TIME
 from modelsvc.economics.period import Moment, Shortfall, durations, moment_at, shortfall
-from modelsvc.economics.ranging import SWING, PriceEnd, PriceRange, PriceRanges, price_ranges
+from modelsvc.economics.ranging import MOST_PRICES, SWING, PriceEnd, PriceRange, PriceRanges, price_ranges
 from modelsvc.economics.report import objective_unit
 from modelsvc.economics.results import LimitResult, MarginalCost, Setpoint
 from modelsvc.economics.step import SWITCH_OUT_OF_REACH, Reach, Step, backed_off, clear_breaches, limited_step
@@ -16,6 +16,7 @@ from modelsvc.economics.what_if import LIMIT_BROKEN, what_if
 
 __all__ = [
     "LIMIT_BROKEN",
+    "MOST_PRICES",
     "PRECISION",
     "SEARCH_TIME",
     "SWING",
@@ -46,6 +47,7 @@ __all__ = [
     "check_changes",
     "clear_breaches",
     "control_errors",
+    "dropped_sides",
     "durations",
     "join_sweeps",
     "limited_step",

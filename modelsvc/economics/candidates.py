@@ -58,8 +58,6 @@ def control_errors(plant: Plant, at: Reconciliation, names: list[str], given: Ma
     """Each variable's control error: as given, else the sigma of its best instrument, else that of its estimate.
 
     Raises InputError.
-
-    Raises InputError.
     """
     errors = {}
     for name in names:

@@ -40,6 +40,17 @@ def check_changes(plant: Plant, scenario: Scenario, changes: Changes) -> None:
         raise InputError(*faults)
 
 
+def dropped_sides(plant: Plant, scenario: Scenario, changes: Changes) -> Iterator[Finding]:
+    """Whoever gives only a new max may not know that the min goes with the old limit."""
+    before = plant.spec.limits | scenario.limits
+    for name, new in changes.limits.items():
+        for side in ("min", "max"):
+            if getattr(new, side) is None and (old := getattr(before.get(name, Range()), side)) is not None:
+                message = f"{name} no longer has its {side} of {amount(old, plant.variables[name].unit, 6)}."
+                next_step = "A changed limit replaces both sides: give that one again to keep it."
+                yield Finding(code="side-dropped", severity="note", subject=name, message=message, next_step=next_step)
+
+
 def _faults(plant: Plant, scenario: Scenario, changes: Changes) -> Iterator[Finding]:
     if changes.prices and (formula := scenario.maximize or scenario.minimize):
         message = f"This scenario's objective is {formula}, which has no prices to change."

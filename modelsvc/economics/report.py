@@ -109,7 +109,7 @@ def unbounded(case: Case, current: Current, problem: Problem, found: Solution) -
     growth = np.abs(found.point / problem.scale)
     runaway = [name for name, j in case.plant.index.items() if growth[j] > 1e-3 * growth.max()]
     chosen = [name for name in runaway if name in case.plant.spec.setpoints] or runaway
-    message = f"The objective improves without end as {listing(chosen)} runs away."
+    message = f"The objective improves without end as {listing(chosen)} {'run' if len(chosen) > 1 else 'runs'} away."
     finding = Finding(code="unbounded", subject=chosen[0], message=message, next_step="Add the limit that is missing.")
     return unsolved(case, "unbounded", found.solver, current, finding)
 

@@ -1,6 +1,6 @@
 """The optimum of a changed scenario. Fixed setpoints get their answer even where they break limits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -17,7 +17,7 @@ from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE, out_of_time
 from modelsvc.findings import Finding, amount, listing
 from modelsvc.plant.model import Plant
-from modelsvc.plant.schema import Range, Scenario
+from modelsvc.plant.schema import Scenario
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 
 LIMIT_BROKEN = "limit-broken"
@@ -35,10 +35,8 @@ def what_if(
     check_changes(plant, scenario, changes)
     asked = changes.applied_to(scenario)
     if changes.setpoints:
-        result = _with_fixed_setpoints(Case(plant, asked), changes.setpoints, at, solver)
-    else:
-        result = optimize(plant, asked, at, solver=solver)
-    return result.model_copy(update={"findings": (*result.findings, *_dropped_sides(plant, scenario, changes))})
+        return _with_fixed_setpoints(Case(plant, asked), changes.setpoints, at, solver)
+    return optimize(plant, asked, at, solver=solver)
 
 
 def _with_fixed_setpoints(
@@ -120,14 +118,3 @@ def _no_steady_state(plant: Plant, fixed: Mapping[str, float]) -> Finding:
     values = [f"{name} at {amount(value, plant.variables[name].unit, 6)}" for name, value in fixed.items()]
     message = f"No steady state was found with {listing(values)}, whichever limits are broken."
     return Finding(code="infeasible", message=message, next_step="Try values nearer to the present ones.")
-
-
-def _dropped_sides(plant: Plant, scenario: Scenario, changes: Changes) -> Iterator[Finding]:
-    """Whoever gives only a new max may not know that the min goes with the old limit."""
-    before = plant.spec.limits | scenario.limits
-    for name, new in changes.limits.items():
-        for side in ("min", "max"):
-            if getattr(new, side) is None and (old := getattr(before.get(name, Range()), side)) is not None:
-                message = f"{name} no longer has its {side} of {amount(old, plant.variables[name].unit, 6)}."
-                next_step = "A changed limit replaces both sides: give that one again to keep it."
-                yield Finding(code="side-dropped", severity="note", subject=name, message=message, next_step=next_step)

@@ -5,7 +5,7 @@ const variables = new Map([...document.querySelectorAll("#variables option")].ma
 function describe(row) {
   const option = variables.get(row.querySelector("[list=variables]")?.value.trim());
   const kind = row.querySelector("select")?.value ?? row.closest("[data-unit]").dataset.unit;
-  const unit = option?.dataset[kind === "price" ? "price" : "unit"] ?? "";
+  const unit = option?.dataset[kind] ?? option?.dataset.unit ?? "";
   for (const label of row.querySelectorAll(".unit")) label.textContent = unit;
   row.querySelector(".note").textContent = option?.label ?? "";
 }

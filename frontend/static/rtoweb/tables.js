@@ -38,7 +38,7 @@ function download(table) {
   element("a", { href: URL.createObjectURL(file), download: `${table.dataset.table}${label}.csv` }).click();
 }
 
-for (const table of document.querySelectorAll("table[data-table]")) {
+function equip(table) {
   for (const heading of table.tHead.querySelectorAll("th")) {
     const button = element("button", { type: "button", textContent: squeezed(heading.textContent) });
     button.addEventListener("click", () => sortBy(table, heading));
@@ -59,3 +59,7 @@ for (const table of document.querySelectorAll("table[data-table]")) {
   save.addEventListener("click", () => download(table));
   scroller.after(save);
 }
+
+const equipAll = (root) => root.querySelectorAll("table[data-table]").forEach(equip);
+equipAll(document);
+document.addEventListener("filled", ({ target }) => equipAll(target)); // a script has put new content there

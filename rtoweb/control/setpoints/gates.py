@@ -21,6 +21,7 @@ SERIOUS = (
     "far-from-design",
     "switch-unread",
     "switch-unclear",
+    "not-a-what-if",
 )
 
 UNSOLVED = {
@@ -79,6 +80,9 @@ def objections(run: Run) -> list[Finding]:
 
 
 def _objections(run: Run) -> Iterator[tuple[str, str, str]]:
+    if run.what_if:
+        yield "what-if", f"Run {run.pk} is a what-if, and those are never published.", "Run a saved scenario."
+        return
     for finding in run.findings:
         if finding.code in CANNOT_FOLLOW:
             yield finding.code, finding.message, "Publish a run from readings that the model can follow."

@@ -17,6 +17,7 @@ from rtoweb.core.common.middleware import View, current_request
 # By the route's name. Each gets one entry an hour for a user or token.
 ROUTINE = {"api-readings": "Pushed readings", "start-check": "Checked the plant file"}
 ROUTINE |= dict.fromkeys(["period-balance", "api-period-balance"], "Asked for a period's balance")
+ROUTINE |= dict.fromkeys(["start-trial", "trial-prices"], "Tried what-ifs")
 QUIET = timedelta(hours=1)
 
 _WRITE = re.compile(r'(INSERT)[ A-Z]* "(\w+)"|(?:UPDATE|DELETE FROM) "(\w+)"')

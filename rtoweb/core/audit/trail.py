@@ -85,7 +85,10 @@ def _watch(record: Model) -> Watch:
 
 
 def _is_logged(record: Model) -> bool:
-    return bool(current_request.get() or _watch(record).always or _watch(record).author)
+    watch = _watch(record)
+    if watch.unless and getattr(record, watch.unless):
+        return False
+    return bool(current_request.get() or watch.always or watch.author)
 
 
 def _log_record(event: int, before: Any, after: Any) -> None:

@@ -16,6 +16,7 @@ class Watch:
     verbs: tuple[str, str, str] = ("Added", "Changed", "Deleted")
     replaces: Callable[[Any], Model | None] | None = None  # for a record that is changed by adding the next one
     always: bool = False  # also outside a request, though it has no author
+    unless: str = ""  # the attribute that is true of a record which is not logged
 
 
 def _verb(new: str) -> tuple[str, str, str]:
@@ -68,7 +69,12 @@ WATCHED = {
     ),
     "links.Gap": Watch("a backfill of link {0.link}", "start end", "link.plant.slug", verbs=_verb("Asked for")),
     "webhooks.Webhook": Watch("webhook {0}", "name receiver events certificate enabled url_set_at secret_set_at"),
-    "runs.Run": Watch("{0}", "set=measurement_set_id scenario=scenario_name solver experiment", verbs=_STARTED),
+    "runs.Run": Watch(
+        "{0}",
+        "set=measurement_set_id scenario=scenario_name solver experiment what_if",
+        verbs=_STARTED,
+        unless="private",
+    ),
     "periods.Period": Watch("{0}", "start end average=average_text", verbs=_STARTED),
     "watching.Watcher": Watch(
         "the settings for watching",

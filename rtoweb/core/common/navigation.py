@@ -8,7 +8,7 @@ from django.urls import reverse
 SECTIONS = {
     "Overview": {"overview": "Summary", "flowsheet": "Flowsheet", "trends": "Trends", "equipment": "Equipment health"},
     "Instruments": {"instruments": "This set", "worklist": "Worklist", "uncertainty": "Uncertainty"},
-    "Economics": {"economics": "Compare", "scenarios": "Scenarios", "studies": "Studies", "periods": "Period balance"},
+    "Economics": {"economics": "Compare", "what-if": "What-if", "studies": "Studies", "periods": "Period balance"},
     "Setpoints": {"setpoints": "Current", "cycle": "On-line cycle"},
     "Readings": {"readings": "Import", "links": "Links"},
     "Model": {"model": "Plant file", "tags": "Tags", "calibration": "Calibration"},
@@ -19,6 +19,7 @@ UNDER = {
     "methods": "instruments",
     "tag-map": "worklist",
     "placement": "uncertainty",
+    "scenarios": "what-if",
     "runs": "readings",
     "watching": "links",
     "revisions": "model",
@@ -27,7 +28,7 @@ UNDER = {
     "sigmas": "calibration",
 }
 # These show one measurement set, and keep to it from one to the next.
-_OF_ONE_SET = {"overview", "flowsheet", "instruments", "uncertainty", "economics"}
+_OF_ONE_SET = {"overview", "flowsheet", "instruments", "uncertainty", "economics", "what-if"}
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ _SECTIONS = {
     "placement": "engineer.md#where-to-add-an-instrument",
     "economics": "planner.md#comparing-scenarios",
     "scenarios": "planner.md#scenarios",
+    "what-if": "planner.md#what-if",
     "studies": "planner.md#studies",
     "periods": "balance.md#the-periods-balance",
     "period": "readings.md#reconciling-a-period",

@@ -47,6 +47,13 @@ class Term(Scales):
         return f"{'' if first == 'the' else 'the '}{first}{space}{rest}"
 
     @property
+    def in_sentence(self) -> str:
+        """The label without a capital that only begins a line: "feed", but "R3 inlet temperature" and "HP steam"."""
+        first_word = self.label.partition(" ")[0].replace("-", "")
+        is_word = self.label != self.name and first_word.isalpha() and first_word[1:].islower()
+        return self.label[0].lower() + self.label[1:] if is_word else self.label
+
+    @property
     def per_unit(self) -> Scale:
         """Of a price, in the plant's unit of profit."""
         return self.price(self.profit_unit)

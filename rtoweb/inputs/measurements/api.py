@@ -48,6 +48,7 @@ class Imports(APIView):
         summary="Import a file of readings",
         description="200 is a preview. 202 is a large file, which a worker reads: follow it at its Location.",
         request=serializers.ImportSerializer,
+        parameters=[serializers.ImportOptionsSerializer],  # each may be in the query instead
         responses={
             200: serializers.UploadStateSerializer,
             201: serializers.ImportedSerializer,

@@ -1,26 +1,27 @@
 from django import forms
 from django.http import QueryDict
 
-from modelsvc import Plant as PlantModel
-from modelsvc.algebra import per
+from rtoweb.core.common.words import Words
 from rtoweb.inputs.scenarios.models import Scenario
 
 
 class PriceForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput)
 
-    def __init__(self, scenario: Scenario, model: PlantModel, data: QueryDict | None = None) -> None:
+    def __init__(self, scenario: Scenario, words: Words, data: QueryDict | None = None) -> None:
         super().__init__(data, prefix=f"scenario-{scenario.pk}", initial={"version": scenario.version})
-        prices = scenario.spec.prices
-        self._variables = {f"price-{name}": name for name in model.variables if name in prices}
-        for key, name in self._variables.items():
-            variable = model.variables[name]
+        self._prices = scenario.spec.prices
+        self._terms = {f"price-{name}": words.variable(name) for name in words.model.variables if name in self._prices}
+        for key, term in self._terms.items():
             self.fields[key] = forms.FloatField(
-                label=name,
-                initial=f"{prices[name]!r}".removesuffix(".0"),
-                help_text=per(model.spec.profit_unit, variable.unit),
-                widget=forms.NumberInput({"step": "any", "title": variable.description}),
+                label=term.label,
+                initial=term.per_unit.typed(self._prices[term.name]),
+                help_text=term.per_unit.unit,
+                widget=forms.NumberInput({"step": "any", "title": "" if term.in_full == term.label else term.name}),
             )
 
     def prices(self) -> dict[str, float]:
-        return {name: self.cleaned_data[key] for key, name in self._variables.items()}
+        return {
+            term.name: term.per_unit.read(self.cleaned_data[key], was=self._prices[term.name])
+            for key, term in self._terms.items()
+        }

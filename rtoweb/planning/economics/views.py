@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST, require_safe
 
 from modelsvc.findings import Finding, InputError, refusal
+from rtoweb.core.common.words import words_for
 from rtoweb.inputs.scenarios import services
 from rtoweb.inputs.scenarios.summary import lines
 from rtoweb.planning.economics.forms import PriceForm
@@ -20,13 +21,13 @@ from rtoweb.solving.runs.situation import ScenarioRun
 @require_safe
 def economics(request: HttpRequest, slug: str) -> HttpResponse:
     context = situation_context(request, slug)
-    situation, model = context["situation"], context["plant"].revision.model
+    situation, words = context["situation"], words_for(request, context["plant"].revision.model)
     chosen = compared(request, context["plant"], situation.scenario_runs)
     answered = [each.run for each in chosen if each.run and not each.is_stale]
     context |= {
         "choices": [(each, each in chosen, _gain(each)) for each in situation.scenario_runs],
         "scenario_runs": [
-            (each, PriceForm(each.scenario, model), lines(model, each.scenario.spec), _gain(each)) for each in chosen
+            (each, PriceForm(each.scenario, words), lines(words, each.scenario.spec), _gain(each)) for each in chosen
         ],
         "answered": answered,
         "comparison": compare(answered),
@@ -47,7 +48,7 @@ def reprice(request: HttpRequest, slug: str, scenario_id: int) -> HttpResponse:
     context = situation_context(request, slug)
     plant, measurement_set = context["plant"], context["situation"].measurement_set
     scenario = get_object_or_404(plant.scenarios, pk=scenario_id)
-    form = PriceForm(scenario, plant.revision.model, request.POST)
+    form = PriceForm(scenario, words_for(request, plant.revision.model), request.POST)
     if not form.is_valid():
         faults = [f"{field.label}: {error}" for field in form for error in field.errors]
         raise InputError(*(Finding(code="bad-price", message=fault) for fault in faults))

@@ -1,16 +1,16 @@
 """A list in a form, to which the user can add rows. Each cell is sent under the name LIST-CELL."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Literal
 
 from django.http import QueryDict
 
-from modelsvc import Plant as PlantModel
-from modelsvc.algebra import per
 from modelsvc.findings import Finding
+from rtoweb.core.common.units import Scale
+from rtoweb.core.common.words import Term, Words
 
 
 def typed(value: float | None) -> str:
@@ -31,10 +31,9 @@ def number(text: str, place: str, faults: list[Finding], required: bool = True) 
     return None
 
 
-def variable_choices(model: PlantModel) -> list[tuple[str, str, str, str]]:
-    """Name, description, unit and the unit of its price, for the list that a variable's field offers."""
-    shown = [each for each in model.variables.values() if not each.internal]
-    return [(each.name, each.description, each.unit, per(model.spec.profit_unit, each.unit)) for each in shown]
+def variable_choices(words: Words) -> list[Term]:
+    """For the list that a variable's field offers."""
+    return [words.variable(each.name) for each in words.model.variables.values() if not each.internal]
 
 
 @dataclass(frozen=True)
@@ -55,12 +54,12 @@ class Row:
 
 @dataclass
 class Rows:
-    """An editable list. The first column names the row. `unit` says which of a variable's units the figures are in."""
+    """An editable list. The first column names the row. `unit` says which of a variable's scales the figures are on."""
 
     key: str
-    model: PlantModel
+    words: Words
     columns: Sequence[Column]
-    unit: Literal["", "unit", "price"] = ""
+    unit: Literal["", "unit", "difference", "price"] = ""
     texts: list[list[str]] = field(default_factory=list)
     fixed: dict[str, str] = field(default_factory=dict)  # the rows that always stand, and a note for each
 
@@ -83,6 +82,23 @@ class Rows:
                 found[name] = cells
         return found
 
+    def scale(self, name: str) -> Scale:
+        term = self.words.variable(name)
+        return {"price": term.per_unit, "difference": term.difference}.get(self.unit, term.value)
+
+    def fill_figures(self, data: QueryDict | None, stored: Mapping[str, float]) -> "Rows":
+        """For a list of variables with one figure each."""
+        return self.fill(data, [(name, self.scale(name).typed(value)) for name, value in stored.items()])
+
+    def figures(
+        self, what: str, opening: str, faults: list[Finding], before: Mapping[str, float]
+    ) -> dict[str, float | None]:
+        """Those figures in their stored units. One that was not edited stays as it was `before`, to its last digit."""
+        return {
+            name: self.scale(name).read(number(text, f"{opening} {name}", faults), was=before.get(name))
+            for name, (text,) in self.entries(what, faults).items()
+        }
+
     @property
     def shown(self) -> list[Row]:
         return [self._row(texts) for texts in self.texts] or [self.blank]
@@ -93,8 +109,8 @@ class Rows:
 
     def _row(self, texts: list[str]) -> Row:
         cells, name = list(zip(self.columns, texts, strict=True)), texts[0]
-        if not self.unit or not (variable := self.model.variables.get(name)):
+        if not self.unit or name not in self.words.model.variables:
             return Row(cells)
-        unit = per(self.model.spec.profit_unit, variable.unit) if self.unit == "price" else variable.unit
-        note = " · ".join(filter(None, [variable.description, self.fixed.get(name)]))
-        return Row(cells, unit, note, name in self.fixed)
+        label = self.words.variable(name).label
+        note = " · ".join(filter(None, [label if label != name else "", self.fixed.get(name)]))
+        return Row(cells, self.scale(name).unit, note, name in self.fixed)

@@ -14,6 +14,7 @@ from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.downloads import table_response
 from rtoweb.core.common.errors import status_of
 from rtoweb.core.common.uploads import uploaded
+from rtoweb.core.common.words import words_for
 from rtoweb.core.plants.models import Plant
 from rtoweb.core.plants.services import find_plant
 from rtoweb.inputs.scenarios import services
@@ -31,7 +32,8 @@ from rtoweb.solving.runs.situation import situation_of
 def scenarios(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     model, stored = plant.revision.model, plant.scenarios.select_related("updated_by")
-    listed = [(each, lines(model, each.spec), misfit(model, each.spec)) for each in stored]
+    words = words_for(request, model)
+    listed = [(each, lines(words, each.spec), misfit(model, each.spec)) for each in stored]
     return render(request, "planning/scenario_editor/list.html", {"plant": plant, "scenarios": listed})
 
 
@@ -56,7 +58,8 @@ def _editor(
 ) -> HttpResponse:
     require(request.user, Action.STUDY, plant)
     posted = request.POST if request.method == "POST" else None
-    form = ScenarioForm(plant.revision, posted, name, origin.spec if origin else None)
+    words = words_for(request, plant.revision.model)
+    form = ScenarioForm(plant.revision, words, posted, name, origin.spec if origin else None)
     version = _version(request) if posted else scenario and scenario.version
     context: dict[str, Any] = {"plant": plant, "tab": "scenarios", "scenario": scenario, "form": form}
     status = 200
@@ -66,7 +69,7 @@ def _editor(
         except InputError as error:
             context["faults"], status = error.findings, status_of(error)
             if scenario and error.findings[0].code == "scenario-changed":
-                context["theirs"], version = lines(plant.revision.model, scenario.spec), scenario.version
+                context["theirs"], version = lines(words, scenario.spec), scenario.version
     return render(request, "planning/scenario_editor/edit.html", context | {"version": version}, status=status)
 
 
@@ -82,7 +85,7 @@ def _save(request: HttpRequest, plant: Plant, scenario: Scenario | None, form: S
         start_run(request.user, situation.measurement_set, saved)
         others = [each.scenario for each in compared(request, plant, situation.scenario_runs) if each.scenario != saved]
         return redirect_to_comparison(plant, situation.measurement_set, [*others[: SIDE_BY_SIDE - 1], saved])
-    messages.success(request, f"{saved} is saved.")
+    messages.success(request, f"Scenario {saved} is saved.")
     return redirect("scenarios", plant.slug)
 
 
@@ -95,7 +98,7 @@ def _version(request: HttpRequest) -> int:
 def delete(request: HttpRequest, slug: str, scenario_id: int) -> HttpResponse:
     scenario = get_object_or_404(find_plant(request.user, slug).scenarios, pk=scenario_id)
     services.delete_scenario(request.user, scenario, _version(request))
-    messages.success(request, f"{scenario} is deleted. Its runs and studies remain.")
+    messages.success(request, f"Scenario {scenario} is deleted. Its runs and studies remain.")
     return redirect("scenarios", slug)
 
 

@@ -8,11 +8,13 @@ import pandas as pd
 from modelsvc import Scenario as ScenarioSpec
 from modelsvc.estimation import either
 from rtoweb.core.common.templatetags.display import moment
+from rtoweb.core.common.words import Words
 from rtoweb.core.plants.models import Revision
 from rtoweb.inputs.scenarios.summary import Line, lines
 from rtoweb.planning.studies.answers import period
 from rtoweb.planning.studies.models import Study
 from rtoweb.solving.runs.models import Estimate, Run
+from rtoweb.solving.runs.wording import readers_words
 
 
 @dataclass(frozen=True)
@@ -40,19 +42,21 @@ class Basis:
 
     @property
     def scenarios(self) -> list[tuple[str, list[Line]]]:
+        return self._scenarios(readers_words(self.revision.model))
+
+    def _scenarios(self, words: Words) -> list[tuple[str, list[Line]]]:
         """Each scenario's values, with every limit that applied, the plant's included."""
-        model = self.revision.model
-        whole = [
-            (name, spec.model_copy(update={"limits": model.spec.limits | spec.limits})) for name, spec in self.specs
-        ]
-        return [(name, lines(model, spec)) for name, spec in whole]
+        limits = self.revision.model.spec.limits
+        whole = [(name, spec.model_copy(update={"limits": limits | spec.limits})) for name, spec in self.specs]
+        return [(name, lines(words, spec)) for name, spec in whole]
 
     @property
     def readings(self) -> list[tuple[str, object]]:
         return list(self.estimate.result.tags.items()) if self.estimate else []
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        values = [(name, *vars(line).values()) for name, found in self.scenarios for line in found]
+        scenarios = self._scenarios(Words(self.revision.model))
+        values = [(name, line.kind, line.name, line.value, line.unit) for name, found in scenarios for line in found]
         tables = {
             "About": pd.DataFrame(self.facts, columns=["what", "used"]),
             "Scenarios": pd.DataFrame(values, columns=["scenario", "kind", "name", "value", "unit"]),

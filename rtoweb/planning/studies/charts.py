@@ -8,11 +8,15 @@ from django.utils.text import capfirst
 
 from modelsvc.economics import Loss, Point, Shortfall, Sweep, durations
 from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, MOST_ROWS, PALE, plain, row_chart
-from rtoweb.planning.studies.answers import axes_of, objective_name, objective_unit
+from rtoweb.core.common.units import Scale
+from rtoweb.core.common.words import Term
+from rtoweb.planning.economics.charts import BAR, headed_rows
+from rtoweb.planning.studies.answers import objective_of, regime_in_words, shown_axes, total_scale, words_of
 from rtoweb.planning.studies.models import Study
-from rtoweb.planning.studies.regions import in_words, letters, refined, regions
+from rtoweb.planning.studies.regions import letters, refined, regions
 
 _MOST_POINTS, _MOST_PANELS = 600, 24
+_LETTERED = 0.025  # of the axis: on a phone, a narrower region has no room for its letter
 _BAND = "rgba(102,114,125,0.25)"
 _SHADES = ("#f1f3f5", "#b9c2ca", "#dce1e5", "#8d99a3", "#cbd2d8", "#a3aeb7")
 
@@ -35,12 +39,11 @@ def _six_digits(value: float | None) -> float | None:
 
 
 def _axis_titles(study: Study) -> list[str]:
-    return [_titled(capfirst(axis.label), axis.unit(study.revision.model)) for axis in axes_of(study)]
+    return [_titled(capfirst(axis.label), axis.scale.unit) for axis in shown_axes(study)]
 
 
-def _setpoint_titles(study: Study) -> dict[str, str]:
-    model = study.revision.model
-    return {name: _titled(name, model.variables[name].unit) for name in model.spec.setpoints[:_MOST_PANELS]}
+def _setpoints(study: Study) -> list[Term]:
+    return list(map(words_of(study).variable, study.revision.model.spec.setpoints[:_MOST_PANELS]))
 
 
 def _add_band(chart: go.Figure, xs: Sequence[object], values: np.ndarray, sigmas: np.ndarray) -> None:
@@ -59,27 +62,28 @@ def _add_band(chart: go.Figure, xs: Sequence[object], values: np.ndarray, sigmas
 
 def line_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
     """Objective and gain, and then each setpoint, over the shaded regions."""
-    points, found, unit = refined(sweep), regions(sweep), objective_unit(study)
-    xs, span = [point.x for point in points], points[-1].x - points[0].x
-    wide = [region for region in found if region.stop - region.start > 0.03 * span]
+    points, found, objective = refined(sweep), regions(sweep), objective_of(study)
+    show = shown_axes(study)[0].scale.show
+    xs, span = [show(point.x) for point in points], points[-1].x - points[0].x
     shapes = [
-        {"type": "rect", "x0": region.start, "x1": region.stop, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
-        | {"line": {"width": 0}, "fillcolor": colour, "opacity": 0.15}
-        for region in found
-        for shade in [(GREY, GRID)[wide.index(region) % 2] if region in wide else INK]
-        for colour in [shade if region.regime[0] == "solved" else ATTENTION]
+        {"type": "rect", "x0": show(region.start), "x1": show(region.stop), "y0": 0, "y1": 1, "yref": "paper"}
+        | {"layer": "below", "line": {"width": 0}, "opacity": 0.15}
+        | {"fillcolor": (GREY, GRID)[k % 2] if region.regime[0] == "solved" else ATTENTION}
+        for k, region in enumerate(found)
     ]
     labels = [
-        {"text": region.letter, "x": (region.start + region.stop) / 2, "y": 1, "yref": "paper", "yanchor": "bottom"}
-        | {"showarrow": False}
-        for region in wide
+        {"text": region.letter, "x": show((region.start + region.stop) / 2), "y": 1, "yref": "paper"}
+        | {"yanchor": "bottom", "showarrow": False}
+        for region in found
+        if region.stop - region.start > _LETTERED * span
     ]
 
     def shaded(height: int) -> go.Figure:
         chart = _plane(_axis_titles(study)[0], height=height).update_xaxes(range=[xs[0], xs[-1]], showgrid=False)
         return chart.update_layout(shapes=shapes, annotations=labels, margin={"t": 20})
 
-    def line(values: list[float | None], height: int) -> go.Figure:
+    def line(stored: list[float | None], scale: Scale, height: int) -> go.Figure:
+        values = scale.show(stored)
         chart = shaded(height).add_scatter(x=xs, y=values, mode="lines", line={"color": INK}, name="")
         known = [value for value in values if value is not None]
         if not known:
@@ -90,19 +94,23 @@ def line_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
         return chart
 
     gain = shaded(300)
-    gains, sigmas = np.array([(point.gain, point.gain_sigma) for point in sweep.points], dtype=float).T
-    _add_band(gain, [point.x for point in sweep.points], gains, sigmas)
+    gains, sigmas = objective.difference.show(np.array([(p.gain, p.gain_sigma) for p in sweep.points], dtype=float)).T
+    _add_band(gain, [show(point.x) for point in sweep.points], gains, sigmas)
+    best = line([point.objective for point in points], objective.value, 300)
     main = [
-        (_titled(f"{objective_name(study)} at the optimum", unit), line([point.objective for point in points], 300)),
-        (_titled("Gain by moving, ± one sigma", unit), gain),
+        (_titled(f"{objective} at the optimum", objective.unit), best),
+        (_titled("Gain by moving, ± one sigma", objective.difference.unit), gain),
     ]
-    titles = _setpoint_titles(study)
-    return main, [(title, line([point.setpoints.get(name) for point in points], 190)) for name, title in titles.items()]
+    return main, [
+        (_titled(term.label, term.unit), line([point.setpoints.get(term.name) for point in points], term.value, 190))
+        for term in _setpoints(study)
+    ]
 
 
 def map_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
     """The regions and the objective, and then the gain and each setpoint, over two axes."""
-    (across, up), (x_title, y_title), named = axes_of(study), _axis_titles(study), letters(sweep.points)
+    (across, to_x), (up, to_y) = ((each.axis, each.scale.show) for each in shown_axes(study))
+    (x_title, y_title), named, words = _axis_titles(study), letters(sweep.points), words_of(study)
     rows = [sweep.points[k : k + across.points] for k in range(0, len(sweep.points), across.points)]
 
     def heatmap(value: Callable[[Point], float | None], height: int, **style: object) -> go.Figure:
@@ -113,44 +121,49 @@ def map_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
             .update_layout(margin={"t": 8})
             .update_yaxes(zeroline=False)
         )
-        return chart.add_heatmap(x=across.values, y=up.values, z=z, name="", **scale | style)
+        return chart.add_heatmap(x=to_x(across.values), y=to_y(up.values), z=z, name="", **scale | style)
 
     shade = {regime: k % len(_SHADES) if regime[0] == "solved" else len(_SHADES) for k, regime in enumerate(named)}
     areas = heatmap(
-        lambda point: shade[point.regime],
+        lambda point: shade.get(point.regime),
         340,
         colorscale=[[k / len(_SHADES), colour] for k, colour in enumerate([*_SHADES, "#f3c9b5"])],
         zmin=0,
         zmax=len(_SHADES),
         showscale=False,
-        text=[[named[point.regime] for point in row] for row in rows],
+        text=[[named.get(point.regime, "–") for point in row] for row in rows],
         hovertemplate="%{x}, %{y}: region %{text}",
     )
     for regime, letter in named.items():
         places = np.array([(point.x, point.y) for point in sweep.points if point.regime == regime])
         sizes = across.stop - across.start, up.stop - up.start
         x, y = places[np.linalg.norm((places - places.mean(axis=0)) / sizes, axis=1).argmin()]
-        areas.add_annotation(text=letter, x=x, y=y, showarrow=False, hovertext=plain(in_words(regime)))
+        areas.add_annotation(
+            text=letter, x=to_x(x), y=to_y(y), showarrow=False, hovertext=plain(regime_in_words(words, regime))
+        )
     zeros = [each for each in sweep.break_evens if each.kind == "zero"]
-    objective = heatmap(lambda point: point.objective, 340)
+    goal = objective_of(study)
+    objective = heatmap(lambda point: goal.value.show(point.objective), 340)
     if zeros:
-        where = {"x": [e.x for e in zeros], "y": [e.below.y for e in zeros]}
+        where = {"x": [to_x(e.x) for e in zeros], "y": [to_y(e.below.y) for e in zeros]}
         dots = {"color": ATTENTION, "size": 6}
         objective.add_scatter(**where, mode="markers", marker=dots, name="No profit", showlegend=True)
         objective.update_layout(showlegend=True, margin={"t": 30})
-    unit = objective_unit(study)
-    return [("Regions", areas), (_titled(f"{objective_name(study)} at the optimum", unit), objective)], [
-        (_titled("Gain by moving the setpoints", unit), heatmap(lambda point: point.gain, 240)),
-        *(
-            (title, heatmap(lambda point, name=name: point.setpoints.get(name), 240))  # type: ignore[misc]
-            for name, title in _setpoint_titles(study).items()
-        ),
+
+    def setpoint(term: Term) -> Panel:
+        return _titled(term.label, term.unit), heatmap(lambda p: term.value.show(p.setpoints.get(term.name)), 240)
+
+    gain = heatmap(lambda point: goal.difference.show(point.gain), 240)
+    main = [("Regions", areas), (_titled(f"{goal} at the optimum", goal.unit), objective)]
+    return main, [
+        (_titled("Gain by moving the setpoints", goal.difference.unit), gain),
+        *map(setpoint, _setpoints(study)),
     ]
 
 
 def past_charts(study: Study, found: Shortfall) -> list[Panel]:
     """The charts of a study of the past. A long period is drawn as the means of neighbouring sets."""
-    zone, unit = ZoneInfo(study.plant.timezone), objective_unit(study)
+    zone, scale = ZoneInfo(study.plant.timezone), objective_of(study).difference
     table = pd.DataFrame(
         [(each.gain, each.gain_sigma) for each in found.moments], columns=["gain", "sigma"], dtype=float
     )
@@ -160,30 +173,32 @@ def past_charts(study: Study, found: Shortfall) -> list[Panel]:
     thin = groups.agg({"time": "last", "gain": "mean", "sigma": "mean", "sum": "last"})
     times = thin["time"].tolist()
     gain = _plane(f"Time, {zone}").update_layout(margin={"t": 8})
-    _add_band(gain, times, thin["gain"].to_numpy(), thin["sigma"].to_numpy())
-    panels = [(_titled("Gain by moving, ± one sigma", unit), gain)]
+    _add_band(gain, times, scale.show(thin["gain"].to_numpy()), scale.show(thin["sigma"].to_numpy()))
+    panels = [(_titled("Gain by moving, ± one sigma", scale.unit), gain)]
     if found.total:
         total = _plane(f"Time, {zone}").update_layout(margin={"t": 8})
-        sums = thin["sum"] * found.total / thin["sum"].iloc[-1]
+        of_total = total_scale(study, found)
+        sums = thin["sum"] * of_total.show(found.total) / thin["sum"].iloc[-1]
         total.add_scatter(x=times, y=sums.tolist(), mode="lines", line={"color": INK}, name="")
-        panels.append((_titled("Summed over time", found.total_unit), total))
+        panels.append((_titled("Summed over time", of_total.unit), total))
     return panels
 
 
 def loss_chart(study: Study, losses: Sequence[Loss]) -> go.Figure | None:
     if not (ranked := [each for each in losses if each.total is not None][:MOST_ROWS]):
         return None
-    chart = row_chart([each.name[:28] for each in ranked], _titled("Expected loss", objective_unit(study)), 28)
+    scale = objective_of(study).difference
+    chart = headed_rows([each.name for each in ranked], _titled("Expected loss", scale.unit))
     for part, name, colour, pattern in [
         ("nominal", "Its equations", GREY, "/"),
         ("disturbance", "Disturbances", INK, ""),
         ("control_error", "Control error", GREY, ""),
         ("back_off", "Back-off", PALE, ""),
     ]:
-        if any(sizes := [getattr(each, part) for each in ranked]):
+        if any(sizes := scale.show([getattr(each, part) for each in ranked])):
             marker = {"color": colour, "pattern": {"shape": pattern}}
-            chart.add_bar(
-                name=name, x=sizes, y=list(range(len(ranked))), orientation="h", marker=marker, hoverinfo="x+name"
-            )
-    # A phone stacks the legend, which needs the room.
-    return chart.update_layout(barmode="stack", height=chart.layout.height + 60, legend={"x": 0, "xref": "container"})
+            rows = {"y": list(range(len(ranked))), "orientation": "h", "width": BAR}
+            chart.add_bar(name=name, x=sizes, marker=marker, hoverinfo="x+name", **rows)
+    # On a phone the legend takes two lines.
+    legend = {"entrywidth": 90, "font": {"size": 11}}
+    return chart.update_layout(barmode="stack", height=chart.layout.height + 20, margin={"t": 50}, legend=legend)

@@ -6,11 +6,13 @@ from typing import Any
 
 from django.http import QueryDict
 
-from modelsvc.algebra import per, quoted
+from modelsvc.algebra import quoted
 from modelsvc.findings import Finding, InputError
+from rtoweb.core.common.words import Words
 from rtoweb.inputs.measurements.forms import SpanForm
 from rtoweb.inputs.measurements.spans import recent, sets_span
 from rtoweb.planning.scenario_editor.rows import Column, Rows, number, typed, variable_choices
+from rtoweb.planning.studies.answers import axis_scale
 from rtoweb.solving.runs.situation import Situation
 
 AXIS_KINDS = {"price": "Price of", "min": "Lower limit on", "max": "Upper limit on", "value": "Value of"}
@@ -21,13 +23,14 @@ _USUAL_PERIOD = timedelta(days=30)
 class StudyForm:
     """What the forms of all studies share. `earlier` is the request of a study to start from."""
 
-    def __init__(self, situation: Situation, data: QueryDict | None, earlier: dict[str, Any]) -> None:
+    def __init__(self, situation: Situation, words: Words, data: QueryDict | None, earlier: dict[str, Any]) -> None:
         self.situation = situation
+        self.words = words
         self.data = data
         self.model = situation.plant.revision.model
         self.scenarios = [each.scenario for each in situation.scenario_runs]
         self.scenario = (data or earlier).get("scenario") or self.scenarios[0].name
-        self.choices = variable_choices(self.model)
+        self.choices = variable_choices(words)
         self.faults: list[Finding] = []
         self._fill(earlier)
 
@@ -56,12 +59,14 @@ class SweepForm(StudyForm):
         self.axes: list[dict[str, str]] = []
         for k, axis in enumerate(given[:2]):
             axis = {"kind": "price", "name": "", "points": 11 if k else 41, **axis}
-            texts = {key: axis[key] if key in ("kind", "name") else typed(axis.get(key)) for key in _AXIS_FIELDS}
+            scale = axis_scale(self.words, axis["kind"], axis["name"])
+            texts = {"kind": axis["kind"], "name": axis["name"], "points": typed(axis["points"])}
+            texts |= {end: scale.typed(axis.get(end)) for end in ("start", "stop")}
             if self.data is not None:
                 texts = {key: self.data.get(f"{key}-{k}", "").strip() for key in _AXIS_FIELDS}
-            if variable := self.model.variables.get(texts["name"]):
-                unit = per(self.model.spec.profit_unit, variable.unit) if texts["kind"] == "price" else variable.unit
-                texts |= {"unit": unit, "note": variable.description}
+            if texts["name"] in self.model.variables:
+                unit = axis_scale(self.words, texts["kind"], texts["name"]).unit
+                texts |= {"unit": unit, "note": self.words.variable(texts["name"]).label}
             self.axes.append(texts)
 
     def _suggested(self) -> list[dict[str, Any]]:
@@ -70,7 +75,9 @@ class SweepForm(StudyForm):
         if (best := max(prices.values(), default=0)) <= 0:
             return []
         name = max(prices, key=prices.__getitem__)
-        return [{"name": name, "start": float(f"{best / 2:.3g}"), "stop": float(f"{1.5 * best:.3g}")}]
+        scale = self.words.variable(name).per_unit
+        start, stop = (scale.read(float(f"{scale.show(share * best):.3g}")) for share in (0.5, 1.5))
+        return [{"name": name, "start": start, "stop": stop}]
 
     def _read(self) -> dict[str, Any]:
         axes = []
@@ -83,6 +90,8 @@ class SweepForm(StudyForm):
                     key: number(texts[key], f"The {label} of the {ordinal} axis", self.faults)
                     for key, label in labels.items()
                 }
+                scale = axis_scale(self.words, texts["kind"], texts["name"])
+                figures |= {end: scale.read(figures[end]) for end in ("start", "stop")}
                 axes.append({"kind": texts["kind"], "name": texts["name"], **figures})
         return {"axes": axes, **self._readings()}
 
@@ -103,13 +112,13 @@ class StructuresForm(PastForm):
     def _fill(self, earlier: dict[str, Any]) -> None:
         super()._fill(earlier)
         data, model = self.data, self.model
-        own = {"name": "The setpoints", "controlled": map(quoted, model.spec.setpoints)}
+        own = {"name": "Present setpoints", "controlled": map(quoted, model.spec.setpoints)}
         listed = [(each["name"], ", ".join(each["controlled"])) for each in earlier.get("candidates", [own])]
         columns = [Column("name", "Name", "text"), Column("controlled", "Held constant", "formula")]
-        self.candidates = Rows("candidate", model, columns).fill(data, listed)
+        self.candidates = Rows("candidate", self.words, columns).fill(data, listed)
         columns = [Column("name", "Variable", "variable"), Column("sigma", "Control error", "number")]
-        errors = [(name, typed(error)) for name, error in earlier.get("control_errors", {}).items()]
-        self.errors = Rows("error", model, columns, "unit").fill(data, errors)
+        self.errors = Rows("error", self.words, columns, "difference")
+        self.errors.fill_figures(data, earlier.get("control_errors", {}))
         self.interval = typed(earlier.get("interval_hours")) if data is None else data.get("interval", "")
         chosen = (earlier.get("disturbances") or model.spec.hold) if data is None else data.getlist("disturbance")
         self.disturbances = [(name, name in chosen) for name in model.spec.hold]
@@ -120,12 +129,12 @@ class StructuresForm(PastForm):
             {"name": name, "controlled": [each.strip() for each in re.split(r",(?![^()]*\))", text) if each.strip()]}
             for name, (text,) in self.candidates.entries("candidates", faults).items()
         ]
-        errors = self.errors.entries("control errors", faults)
+        errors = self.errors.figures("control errors", "The control error of", faults, {})
         if not (disturbances := [name for name, ticked in self.disturbances if ticked]) and self.disturbances:
             faults.append(Finding(code="no-disturbance", message="Tick at least one disturbance."))
         return {
             "candidates": candidates,
-            "control_errors": {n: number(text, f"The control error of {n}", faults) for n, (text,) in errors.items()},
+            "control_errors": errors,
             "disturbances": disturbances,
             "interval_hours": number(self.interval, "The time between new setpoints", faults, required=False),
             **super()._read(),

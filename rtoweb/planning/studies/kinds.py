@@ -110,7 +110,7 @@ def _divide_structures(study: Study) -> list[Any]:
     if len({each.name for each in asked.candidates}) < len(asked.candidates):
         faults.append(Finding(code="repeated", message="Two candidates have the same name."))
     if wrong := [name for name in asked.disturbances if name not in model.spec.hold]:
-        message = f"Only held variables can be disturbances, which {listing(wrong)} is not."
+        message = f"Only held variables can be disturbances, and not {listing(wrong)}."
         faults.append(Finding(code="not-held", message=message))
     if faults:
         raise InputError(*faults)

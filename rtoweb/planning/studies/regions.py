@@ -1,29 +1,30 @@
 """A sweep read as regions in which the same limits bind, and the changes between them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby, pairwise
 from string import ascii_uppercase
 
-from django.template.defaultfilters import pluralize
+import numpy as np
 
 from modelsvc.economics import BreakEven, Point, Sweep
-from modelsvc.findings import listing
 
-_ONE_CHANGE = 0.03  # break-even points within this share of the axis are told as one change
-_WORTH_TELLING = 0.02  # a setpoint's move, relative to its size
-_OUTCOMES = {"infeasible": "the limits cannot be met", "unbounded": "a limit is missing", "failed": "not solved"}
+# A region with less than this share of the axis, or of a map, is a sliver: part of the change between two regions.
+_SLIVER = 0.01
+_RAMP = 0.1  # of the axis: a narrower region, across which setpoints move, is one change of plan
+_DISTINCT = 0.2  # the share of all the bending of the objective that makes a change the sweep's answer
+_OF_ITS_SIZE, _OF_ITS_TRAVEL = 0.01, 0.1  # a setpoint's move is worth telling if it is over both these shares
+_NO_PROFIT = 1e-6  # of the largest: a plant that is shut earns zero, give or take the solver's rounding
 
 Regime = tuple[str, tuple[str, ...]]
 
 
-def in_words(regime: Regime) -> str:
-    status, binding = regime
-    return _OUTCOMES[status].capitalize() if status in _OUTCOMES else ", ".join(binding) or "No limit binds"
-
-
 def letters(points: Sequence[Point]) -> dict[Regime, str]:
-    regimes = dict.fromkeys(point.regime for point in points)
-    return {each: _letter(number) for number, each in enumerate(regimes)}
+    """For the regions of a map, except slivers."""
+    sizes = Counter(point.regime for point in points)
+    kept = [each for each, size in sizes.items() if size >= _SLIVER * len(points) or each[0] != "solved"]
+    return {each: _letter(number) for number, each in enumerate(kept)}
 
 
 def _letter(number: int) -> str:
@@ -38,29 +39,31 @@ def refined(sweep: Sweep) -> list[Point]:
     return sorted({point.x: point for point in (*beside, *sweep.points)}.values(), key=lambda point: point.x)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Region:
     letter: str
     regime: Regime
     start: float
     stop: float
 
-    @property
-    def words(self) -> str:
-        return in_words(self.regime)
-
 
 def regions(sweep: Sweep) -> list[Region]:
-    points = refined(sweep)
-    named, found = letters(points), list[Region]()
-    for point in points:
-        if not found:
-            found.append(Region(named[point.regime], point.regime, point.x, point.x))
-        elif found[-1].regime != point.regime:
-            found[-1].stop = (found[-1].stop + point.x) / 2
-            found.append(Region(named[point.regime], point.regime, found[-1].stop, point.x))
-        found[-1].stop = point.x
+    """Along one axis, without slivers. A stretch with no optimum is never one."""
+    runs = [(regime, [point.x for point in points]) for regime, points in groupby(refined(sweep), lambda p: p.regime)]
+    edges = [runs[0][1][0], *((left[-1] + right[0]) / 2 for (_, left), (_, right) in pairwise(runs)), runs[-1][1][-1]]
+    found: list[Region] = []
+    named: dict[Regime, str] = {}
+    for (regime, _), (start, stop) in zip(runs, pairwise(edges), strict=True):
+        if regime[0] == "solved" and stop - start < _SLIVER * _span(sweep):
+            continue
+        if found and found[-1].regime == regime:  # only a sliver lay between them
+            start = found.pop().start
+        found.append(Region(named.setdefault(regime, _letter(len(named))), regime, start, stop))
     return found
+
+
+def _span(sweep: Sweep) -> float:
+    return sweep.points[-1].x - sweep.points[0].x
 
 
 @dataclass(frozen=True)
@@ -71,44 +74,84 @@ class Change:
     last: BreakEven
 
     @property
-    def words(self) -> str:
-        below, above = self.first.below, self.last.above
-        if self.first.kind == "zero":
-            return f"the profit turns {'positive' if (above.objective or 0) > 0 else 'negative'}"
-        if below.status != above.status:
-            side, status = ("below", below.status) if above.status == "solved" else ("above", above.status)
-            return f"{side} this {_OUTCOMES[status]}"
-        new = [each for each in above.binding if each not in below.binding]
-        old = [each for each in below.binding if each not in above.binding]
-        parts = [f"{listing(old)} no longer {pluralize(old, 'binds,bind')}"] if old else []
-        parts += [f"{listing(new)} {pluralize(new, 'comes,come')} to bind"] if new else []
-        return "; ".join(parts) or "other limits bind for a short stretch"
+    def below(self) -> Point:
+        return self.first.below
 
     @property
-    def move(self) -> tuple[float, str, float, float] | None:
-        """The relative size, name and two values of the first setpoint that moves at least half as much as any."""
-        before, after = self.first.below.setpoints, self.last.above.setpoints
-        sizes = {
-            name: abs(after[name] - value) / (max(abs(value), abs(after[name])) or 1)
-            for name, value in before.items()
-            if name in after
-        }
-        if self.first.kind == "zero" or (most := max(sizes.values(), default=0)) < _WORTH_TELLING:
-            return None
-        name = next(name for name, size in sizes.items() if size >= most / 2)
-        return sizes[name], name, before[name], after[name]
+    def above(self) -> Point:
+        return self.last.above
+
+    @property
+    def is_edge(self) -> bool:
+        """Whether there is no optimum on one side."""
+        return not self.below.status == self.above.status == "solved"
 
 
 def changes(sweep: Sweep) -> list[Change]:
-    near, found = _ONE_CHANGE * (sweep.points[-1].x - sweep.points[0].x), list[Change]()
+    found: list[Change] = []
     for each in (each for each in sweep.break_evens if each.kind == "limits"):
-        if (
-            found
-            and each.x - found[-1].first.x < near
-            and found[-1].first.below.status == each.above.status == "solved"
-        ):
-            found[-1] = Change(found[-1].first, each)
-        else:
-            found.append(Change(each, each))
-    found += [Change(each, each) for each in sweep.break_evens if each.kind == "zero"]
+        new = Change(each, each)
+        if found and each.x - found[-1].last.x < _SLIVER * _span(sweep) and not (found[-1].is_edge or new.is_edge):
+            new = Change(found.pop().first, each)
+        found.append(new)
+    found += [Change(each, each) for each in sweep.break_evens if each.kind == "zero" and _is_real_zero(sweep, each)]
     return sorted(found, key=lambda change: change.first.x)
+
+
+def _is_real_zero(sweep: Sweep, zero: BreakEven) -> bool:
+    sizes = {point.x: abs(point.objective or 0) for point in sweep.points}
+    around = max(x for x in sizes if x <= zero.x), min(x for x in sizes if x >= zero.x)
+    return max(sizes[x] for x in around) > _NO_PROFIT * max(sizes.values())
+
+
+def main_move(sweep: Sweep, below: Point, above: Point) -> str | None:
+    """The setpoint to tell of between two points, if any moves enough.
+
+    Setpoints have different units, so each move counts as a share of all that this setpoint moves in the sweep. Of
+    those with at least half of the largest share, the plant file's first is taken: it lists the feed before the trims.
+    """
+    shares = {}
+    for name in below.setpoints if above.setpoints else ():
+        ends = below.setpoints[name], above.setpoints[name]
+        values = [*ends, *(point.setpoints[name] for point in sweep.points if point.setpoints)]
+        move, travel = abs(ends[1] - ends[0]), max(values) - min(values)
+        if move > max(_OF_ITS_SIZE * max(map(abs, values)), _OF_ITS_TRAVEL * travel):
+            shares[name] = move / travel
+    return next((name for name, share in shares.items() if share >= max(shares.values()) / 2), None)
+
+
+def leading_change(sweep: Sweep) -> Change | None:
+    """The change of plan that matters most, or None if none stands out.
+
+    That is where the objective bends most sharply. The bend is what is lost, for each further step along the axis,
+    by missing the change. How far a setpoint moves says nothing of that: one may double where the objective is flat.
+    """
+    solved = [point for point in refined(sweep) if point.objective is not None]
+    if len(solved) < 3:
+        return None
+    xs, ys = np.array([(point.x, point.objective) for point in solved]).T
+    step = _SLIVER * _span(sweep)
+
+    def slope(start: float, stop: float) -> float:
+        start, stop = np.clip([start, stop], xs[0], xs[-1])
+        return float(np.diff(np.interp([start, stop], xs, ys))[0] / (stop - start)) if stop > start else np.nan
+
+    def bend(change: Change) -> float:
+        low, high = change.below.x, change.above.x
+        return float(np.nan_to_num(abs(slope(high, high + step) - slope(low - step, low))))
+
+    even = np.linspace(xs[0], xs[-1], round(1 / _SLIVER) + 1)
+    all_bending = np.abs(np.diff([slope(*ends) for ends in pairwise(even)])).sum()
+    single = [each for each in changes(sweep) if each.first.kind == "limits" and not each.is_edge]
+    ramps = [
+        Change(one.first, other.last)
+        for one, other in pairwise(single)
+        if other.last.x - one.first.x < _RAMP * _span(sweep) and main_move(sweep, one.above, other.below)
+    ]
+
+    def sharpness(change: Change) -> float:
+        """A bend that is spread out counts for less: half, over the widest ramp."""
+        return bend(change) / (1 + (change.last.x - change.first.x) / (_RAMP * _span(sweep)))
+
+    moving = [each for each in (*single, *ramps) if main_move(sweep, each.below, each.above)]
+    return max((each for each in moving if bend(each) >= _DISTINCT * all_bending), key=sharpness, default=None)

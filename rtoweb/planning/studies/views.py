@@ -10,6 +10,7 @@ from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.errors import status_of
 from rtoweb.core.common.values import is_id
+from rtoweb.core.common.words import words_for
 from rtoweb.core.plants.services import find_plant
 from rtoweb.planning.studies import basis, services, tables
 from rtoweb.planning.studies.answers import question
@@ -35,10 +36,12 @@ def new(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
     plant, status = context["plant"], 200
     require(request.user, Action.STUDY, plant)
     if not context["situation"].scenario_runs:
-        raise refusal("no-scenario", "A study runs a scenario, and this plant has none.", "Create one under Scenarios.")
+        raise refusal("no-scenario", "A study runs a scenario, and this plant has none.", "Create one first.")
     earlier = plant.studies.filter(kind=kind, pk=like).first() if is_id(like) else None
     posted = request.POST if request.method == "POST" else None
-    form = FORMS[kind](context["situation"], posted, earlier.request if earlier else {})
+    form = FORMS[kind](
+        context["situation"], words_for(request, plant.revision.model), posted, earlier.request if earlier else {}
+    )
     if posted is not None:
         try:
             return redirect("study", services.start_study(request.user, plant, kind, form.values()).pk)
@@ -53,7 +56,7 @@ def new(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
 def detail(request: HttpRequest, study_id: int, report: bool = False) -> HttpResponse:
     study = Study.find(request.user, study_id)
     context: dict[str, Any] = {"plant": study.plant, "tab": "studies", "study": study, "question": question(study)}
-    context |= {"basis": basis.of_study(study), "report": report}
+    context |= {"basis": basis.of_study(study), "report": report, "words": words_for(request, study.revision.model)}
     if study.status != "done":
         return render(request, "planning/studies/study.html", context)
     current = study.plant.scenarios.filter(name=study.scenario_name).first()
@@ -71,6 +74,7 @@ def comparison_report(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     runs = services.compared_runs(plant, request.GET.getlist("run"))
     context = {"plant": plant, "tab": "economics", "runs": runs, "comparison": compare(runs), "report": True}
+    context["words"] = words_for(request, runs[0].revision.model)
     return render(request, "planning/studies/comparison.html", context | {"basis": basis.of_runs(runs)})
 
 

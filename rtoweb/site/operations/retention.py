@@ -1,4 +1,4 @@
-"""What is deleted with time. Measurement sets and results are kept for good."""
+"""What is deleted with time. Measurement sets and results are kept for good, except what-ifs."""
 
 from datetime import timedelta
 
@@ -9,12 +9,14 @@ from django.utils import timezone
 from rtoweb.core.plants.models import Plant
 from rtoweb.inputs.measurements.models import ReadingDay
 from rtoweb.inputs.measurements.uploads import forget_stale
+from rtoweb.planning.what_if import services as what_ifs
 
 BATCH = 1000  # rows a transaction, so that SQLite's other writers get their turn
 
 
 def tidy() -> None:
     call_command("clearsessions")
+    what_ifs.forget_old()
     for plant in Plant.objects.all():
         forget_stale(plant)
         if settings.RETAIN_DAYS:

@@ -14,6 +14,7 @@ from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.api import errors, parsed
 from rtoweb.core.common.downloads import EXTENSION, FILE_RESPONSES, DownloadView
+from rtoweb.core.common.unknown_fields import unknown_fields
 from rtoweb.core.plants.services import find_plant
 from rtoweb.inputs.measurements.services import find_set
 from rtoweb.inputs.scenarios.services import find_scenario
@@ -21,6 +22,7 @@ from rtoweb.solving.runs import services
 from rtoweb.solving.runs.downloads import run_download, set_download
 from rtoweb.solving.runs.models import Run
 from rtoweb.solving.runs.serializers import RunSerializer, RunSummarySerializer, StartSerializer
+from rtoweb.solving.runs.what_ifs import missed_what_if
 
 _TABLE = OpenApiParameter("table", str, description="One table, such as `tags`. Without it, CSV is a zip of them all")
 _DOWNLOAD: dict[str, Any] = {"parameters": [EXTENSION, _TABLE], "responses": {**FILE_RESPONSES, **errors(400, 409)}}
@@ -32,7 +34,10 @@ class Runs(ListModelMixin, GenericAPIView):
     def get_queryset(self) -> QuerySet:
         return services.run_list(find_plant(self.request.user, self.kwargs["slug"]))
 
-    @extend_schema(summary="List the runs, newest first", responses={200: RunSummarySerializer(many=True), **errors()})
+    @extend_schema(
+        summary="List the runs, newest first, without what-ifs",
+        responses={200: RunSummarySerializer(many=True), **errors()},
+    )
     def get(self, request: Request, slug: str) -> Response:
         return self.list(request)
 
@@ -43,7 +48,12 @@ class Runs(ListModelMixin, GenericAPIView):
         asked = parsed(StartSerializer, request.data)
         scenario = find_scenario(plant, asked["scenario"]) if asked.get("scenario") else None
         measurement_set = find_set(plant, asked["measurement_set"])
-        run = services.start_run(request.user, measurement_set, scenario, asked.get("solver", ""), asked["settings"])
+        solver, changes, findings = asked.get("solver", ""), asked.get("changes"), unknown_fields(request)
+        if changes is None:
+            findings += missed_what_if(findings)
+        run = services.start_run(
+            request.user, measurement_set, scenario, solver, asked["settings"], changes=changes, findings=findings
+        )
         return Response(RunSummarySerializer(run).data, status=202)
 
 

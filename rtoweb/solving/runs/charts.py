@@ -3,11 +3,12 @@ import plotly.graph_objects as go
 from modelsvc import Optimization, Reconciliation
 from rtoweb.core.common.charts import GREY, INK, PALE, row_chart
 from rtoweb.core.common.numbers import figure
+from rtoweb.core.common.words import Words
 
 _MOST_TERMS = 10
 
 
-def profit_steps(optimum: Optimization, now: Reconciliation) -> list[tuple[str, float]]:
+def profit_steps(optimum: Optimization, now: Reconciliation, words: Words) -> list[tuple[str, float]]:
     """Profit now, then what the what-if values and each term add to it. Empty if a term is not known now."""
     changes = {name: each.optimal - each.current for name, each in optimum.terms.items() if each.current is not None}
     if len(changes) < len(optimum.terms) or optimum.current_objective is None:
@@ -20,12 +21,12 @@ def profit_steps(optimum: Optimization, now: Reconciliation) -> list[tuple[str, 
         steps = [("Now", as_run)]
         if abs(optimum.current_objective - as_run) > 1e-7 * turnover:
             steps.append(("What-if values", optimum.current_objective - as_run))
-    return steps + sorted(((name, changes[name]) for name in values), key=lambda step: -step[1])
+    return steps + sorted(((words.variable(name).label, changes[name]) for name in values), key=lambda step: -step[1])
 
 
-def waterfall(optimum: Optimization, now: Reconciliation) -> go.Figure | None:
+def waterfall(optimum: Optimization, now: Reconciliation, words: Words) -> go.Figure | None:
     """The axis spans the changes, so the two levels are marks and not bars from zero."""
-    if not (steps := profit_steps(optimum, now)):
+    if not (steps := profit_steps(optimum, now, words)):
         return None
     (first, level), *changes = steps
     small = sorted(changes, key=lambda step: -abs(step[1]))[_MOST_TERMS:]
@@ -35,7 +36,7 @@ def waterfall(optimum: Optimization, now: Reconciliation) -> go.Figure | None:
     for _, change in changes:
         ends.append(ends[-1] + change)
     unit, rows = optimum.objective_unit, len(changes) + 2
-    chart = row_chart([first, *(name for name, _ in changes), "Optimum"], f"Profit, {unit}" if unit else "Profit", 26)
+    chart = row_chart([first, *(name for name, _ in changes), "Optimum"], f"Profit, {unit}" if unit else "Profit", 30)
     chart.add_scatter(
         x=[end for end in ends for _ in range(2)],
         y=[row + step for row in range(rows - 1) for step in (0, 1)],

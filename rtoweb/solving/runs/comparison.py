@@ -1,13 +1,15 @@
 """Optimized runs side by side with current operation."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from modelsvc import Optimization
-from modelsvc.economics import LimitResult, MarginalCost, Setpoint
-from rtoweb.core.common.numbers import figure, quantity
+from modelsvc.economics import LimitResult
+from rtoweb.core.common.numbers import figure
+from rtoweb.core.common.words import Term
 from rtoweb.solving.runs.gains import Gain
 from rtoweb.solving.runs.models import Run
+from rtoweb.solving.runs.wording import objective_term, readers_words, worth
 
 # A gain or a move below this share of the figure itself is the solver's tolerance, not advice.
 NEGLIGIBLE = 1e-6
@@ -15,6 +17,8 @@ NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True)
 class Cell:
+    """Its figures are in stored units, and its words in the reader's."""
+
     value: float | None
     change: float | None = None
     binds: str = ""  # "min" or "max"
@@ -25,7 +29,9 @@ class Cell:
     sigma: float | None = None
     chance: float | None = None  # that the real plant breaks the limit
     back_off: float = 0.0
-    unit: str = ""  # where it is not the row's
+    cost: str = ""  # of one more unit
+    is_fixed: bool = False  # a setpoint that was not free to move
+    broken: str = ""  # how a what-if breaks the limit
 
     @property
     def is_at_risk(self) -> bool:
@@ -34,12 +40,13 @@ class Cell:
 
 @dataclass(frozen=True)
 class Row:
-    name: str
-    description: str
-    unit: str
+    term: Term
     now: float | None
     cells: list[Cell | None]  # one for each run
-    is_whole: bool = False  # an on/off choice or a count
+
+    @property
+    def is_broken(self) -> bool:
+        return any(cell and cell.broken for cell in self.cells)
 
     @property
     def binds(self) -> bool:
@@ -56,6 +63,7 @@ class Comparison:
     setpoints: list[Row]
     limits: list[Row]
     marginal_costs: list[Row]
+    headings: list[str]  # one for each run
 
     @property
     def has_choices(self) -> bool:
@@ -66,35 +74,35 @@ class Comparison:
         return [Gain(run, run.optimization) for run in self.runs if run.optimization]
 
 
-def compare(runs: Sequence[Run]) -> Comparison:
-    """The solved ones among `runs`, which share an estimate. Binding limits come first."""
-    solved = [run for run in runs if run.solved and run.optimization]
+def compare(runs: Sequence[Run], headings: Sequence[str] = ()) -> Comparison:
+    """The solved ones among `runs`, which share an estimate. Broken limits come first, and then binding ones.
+
+    `headings` replace the names of the runs' scenarios.
+    """
+    headed = zip(runs, headings or ["What-if" if run.what_if else run.scenario_name for run in runs], strict=True)
+    solved = [(run, heading) for run, heading in headed if run.solved and run.optimization]
     if not solved:
-        return Comparison([], [], [], [])
-    optima = [run.optimization for run in solved if run.optimization]
-    model, now = solved[0].revision.model, solved[0].estimate.result.variables
+        return Comparison([], [], [], [], [])
+    runs = [run for run, _ in solved]
+    optima = [run.optimization for run in runs]
+    model, now = runs[0].revision.model, runs[0].estimate.result.variables
+    words = readers_words(model)
 
-    def row(name: str, found: Sequence[Setpoint | LimitResult | None], cells: list[Cell | None]) -> Row:
-        first = next(each for each in found if each)
-        if name in now:
-            variable = model.variables[name]
-            return Row(name, variable.description, first.unit, now[name].value, cells, variable.integer)
-        return Row(name, "Left side less right side", first.unit, first.current, cells)
+    def row(name: str, cell: Callable[[Run, Term, Term], Cell | None]) -> Row:
+        term = words.variable(name)
+        limits = [each.limits[name] for each in optima if name in each.limits]
+        cells = [cell(run, term, objective_term(words, run.scenario_values)) for run in runs]
+        return Row(term, now[name].value if name in now else limits[0].current, cells)
 
-    setpoints, limits = [], []
-    for name in model.spec.setpoints:
-        moves = [optimum.setpoints.get(name) for optimum in optima]
-        if any(moves):
-            setpoints.append(row(name, moves, [_move(each) if each else None for each in moves]))
-    for name in _in_order(model.spec.limits, (name for optimum in optima for name in optimum.limits)):
-        found = [optimum.limits.get(name) for optimum in optima]
-        cells = [_limit(each, optimum) if each else None for each, optimum in zip(found, optima, strict=True)]
-        limits.append(row(name, found, cells))
-    costs = []
-    for name in _in_order(model.spec.marginal_costs, (name for optimum in optima for name in optimum.marginal_costs)):
-        variable, cells = model.variables[name], [_cost(optimum.marginal_costs.get(name)) for optimum in optima]
-        costs.append(Row(name, variable.description, variable.unit, now[name].value, cells))
-    return Comparison(solved, setpoints, sorted(limits, key=lambda each: not each.binds), costs)
+    limited = _in_order(model.spec.limits, (name for each in optima for name in each.limits))
+    costed = _in_order(model.spec.marginal_costs, (name for each in optima for name in each.marginal_costs))
+    return Comparison(
+        runs,
+        [row(name, _move) for name in model.spec.setpoints if any(name in each.setpoints for each in optima)],
+        sorted((row(name, _limit) for name in limited), key=lambda each: (not each.is_broken, not each.binds)),
+        [row(name, _cost) for name in costed],
+        [heading for _, heading in solved],
+    )
 
 
 def _in_order(preferred: Iterable[str], names: Iterable[str]) -> list[str]:
@@ -102,45 +110,65 @@ def _in_order(preferred: Iterable[str], names: Iterable[str]) -> list[str]:
     return sorted(set(names), key=lambda name: (position.get(name, len(position)), name))
 
 
-def _move(setpoint: Setpoint) -> Cell:
+def _move(run: Run, term: Term, _: Term) -> Cell | None:
+    if (setpoint := run.optimization.setpoints.get(term.name)) is None:
+        return None
+    limit = run.optimization.limits.get(term.name)
+    is_pinned = limit is not None and limit.min is not None and limit.min == limit.max
+    is_fixed = is_pinned or bool(run.changes and term.name in run.changes.setpoints)
     if setpoint.current is None or setpoint.optimal is None:
-        return Cell(setpoint.optimal)
+        return Cell(setpoint.optimal, is_fixed=is_fixed)
     change = setpoint.optimal - setpoint.current
-    return Cell(setpoint.optimal, change if abs(change) > NEGLIGIBLE * abs(setpoint.current) else 0.0)
+    is_move = abs(change) > NEGLIGIBLE * abs(setpoint.current)
+    return Cell(setpoint.optimal, change if is_move else 0.0, is_fixed=is_fixed)
 
 
-def _cost(marginal: MarginalCost | None) -> Cell | None:
-    if marginal is None:
+def _cost(run: Run, term: Term, objective: Term) -> Cell | None:
+    if (marginal := run.optimization.marginal_costs.get(term.name)) is None:
         return None
     if marginal.cost is None:
-        return Cell(None, worth="The limits leave no room for more")
-    return Cell(marginal.cost, worth="One unit less saves less" if marginal.one_sided else "", unit=marginal.unit)
+        return Cell(None, cost=figure(None), worth="The limits leave no room for more")
+    cost = term.price(objective.difference.unit).text(objective.difference.show(marginal.cost), digits=3)
+    return Cell(marginal.cost, cost=cost, worth="One unit less saves less" if marginal.one_sided else "")
 
 
-def _limit(limit: LimitResult, optimum: Optimization) -> Cell:
+def _limit(run: Run, term: Term, objective: Term) -> Cell | None:
+    if (limit := run.optimization.limits.get(term.name)) is None:
+        return None
     sides = {"min": limit.min, "max": limit.max}
-    bounds = ", ".join(f"{side} {figure(bound)}" for side, bound in sides.items() if bound is not None)
-    words = limit.active or "", _worth(limit, optimum), bounds, _breach(limit)
-    return Cell(limit.value, None, *words, limit.slack, limit.sigma, limit.chance, limit.back_off)
+    return Cell(
+        limit.value,
+        binds=limit.active or "",
+        worth=_worth(limit, run.optimization, objective, term),
+        bounds=", ".join(f"{side} {figure(term.value.show(at))}" for side, at in sides.items() if at is not None),
+        breach=_breach(limit, limit.current, term),
+        broken=_breach(limit, limit.value, term) if term.name in run.broken_limits else "",
+        slack=limit.slack,
+        sigma=limit.sigma,
+        chance=limit.chance,
+        back_off=limit.back_off,
+    )
 
 
-def _breach(limit: LimitResult) -> str:
-    if limit.current is None:
+def _breach(limit: LimitResult, value: float | None, term: Term) -> str:
+    if value is None:
         return ""
-    slack = NEGLIGIBLE * (abs(limit.current) or 1)
-    if limit.min is not None and limit.current < limit.min - slack:
-        return f"Under {figure(limit.min)}"
-    if limit.max is not None and limit.current > limit.max + slack:
-        return f"Over {figure(limit.max)}"
+    slack = NEGLIGIBLE * (abs(value) or 1)
+    if limit.min is not None and value < limit.min - slack:
+        return f"Under {figure(term.value.show(limit.min))}"
+    if limit.max is not None and value > limit.max + slack:
+        return f"Over {figure(term.value.show(limit.max))}"
     return ""
 
 
-def _worth(limit: LimitResult, optimum: Optimization) -> str:
+def _worth(limit: LimitResult, optimum: Optimization, objective: Term, term: Term) -> str:
     if not limit.active or limit.marginal_value is None:
         return ""
-    amount = quantity(abs(limit.marginal_value), optimum.objective_unit, digits=3)
-    step = f"{limit.unit or 'unit'} {'more' if limit.active == 'max' else 'less'}"
-    worth = f"Worth {amount} per {step}" if limit.marginal_value else "Easing it alone earns nothing"
+    if not limit.marginal_value:
+        words = "Easing it alone earns nothing"
+    else:
+        step = f"{term.difference.unit or 'unit'} {'more' if limit.active == 'max' else 'less'}"
+        words = f"Worth {worth(limit.marginal_value, objective, term)} per {step}"
     if optimum.choices:
-        worth += ", with no switch"
-    return f"{worth}. One-sided: tightening it costs more" if limit.one_sided else worth
+        words += ", with no switch"
+    return f"{words}. One-sided: tightening it costs more" if limit.one_sided else words

@@ -50,9 +50,9 @@ def variable_sheet(result: Reconciliation) -> pd.DataFrame:
 
 def _sheets(estimate: Estimate, runs: Sequence[Run]) -> Sheets:
     result = estimate.result
-    optima = {run.scenario_name: run.optimization for run in runs if run.optimization}
+    optima = {_title(run): run.optimization for run in runs if run.optimization}
     findings = [("", each) for each in result.findings]
-    findings += [(name, each) for name, optimum in optima.items() for each in optimum.findings]
+    findings += [(_title(run), each) for run in runs for each in run.scenario_findings]
     key_figures = record_table(result.key_figures, KeyFigureResult, "key_figure")
     return {
         "summary": _summary(estimate),
@@ -66,6 +66,10 @@ def _sheets(estimate: Estimate, runs: Sequence[Run]) -> Sheets:
             [{"scenario": name, **vars(each)} for name, each in findings], columns=["scenario", *Finding.model_fields]
         ),
     }
+
+
+def _title(run: Run) -> str:
+    return f"{run.scenario_name} (what-if)".lstrip() if run.what_if else run.scenario_name
 
 
 def _summary(estimate: Estimate) -> pd.DataFrame:

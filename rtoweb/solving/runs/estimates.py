@@ -19,11 +19,18 @@ TAG_FIGURES = {"measured", "sigma", "baseline", "reconciled", "reconciled_sigma"
 
 
 def estimate(
-    revision: Revision, stored: MeasurementSet, settings: Settings, solver: str | None, previous: Estimate | None = None
+    revision: Revision,
+    stored: MeasurementSet,
+    settings: Settings,
+    solver: str | None,
+    previous: Estimate | None = None,
+    *,
+    for_what_if: bool = False,
 ) -> Estimate:
     """The solved estimate that these inputs already have, or a new one, solved or not.
 
     `previous` is the estimate of the set before, if the caller has it. Its findings note each adjustment it used.
+    A what-if changes nothing: it leaves the set's current estimate as it is, and a new one is an experiment.
     """
     settings_data = settings.model_dump(mode="json")
     readings, start = as_measurements(stored, revision), start_of(revision, stored, previous)
@@ -32,7 +39,11 @@ def estimate(
     inputs = fingerprint(revision.pk, stored.pk, settings_data, solver, __version__, *basis)
     solved = revision.estimates.filter(solved=True)
     if known := solved.filter(inputs=inputs).first():
-        return _made_current(known)
+        return known if for_what_if else _made_current(known)
+    if for_what_if:
+        inputs = fingerprint(inputs, "what-if")  # so that no later run takes it for the plant's own
+        if known := solved.filter(inputs=inputs).first():
+            return known
     carried_from = start.previous if start else None
     result = reconcile(
         revision.model,
@@ -51,7 +62,7 @@ def estimate(
             revision=revision,
             measurement_set=stored,
             settings=settings_data,
-            experiment=settings != revision.model.spec.reconciliation,
+            experiment=for_what_if or settings != revision.model.spec.reconciliation,
             version=__version__,
             solved=result.status == "solved",
             inputs=inputs,

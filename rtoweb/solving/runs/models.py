@@ -1,10 +1,14 @@
 from functools import cached_property
+from typing import Self
 
 from django.db import models
+from django.http import Http404
 from django.urls import reverse
 
-from modelsvc import Optimization, Reconciliation
+from modelsvc import Optimization, Reconciliation, Scenario
+from modelsvc.economics import LIMIT_BROKEN, Changes
 from modelsvc.findings import Finding
+from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.records import Immutable
 from rtoweb.core.jobs.models import Job
@@ -16,7 +20,8 @@ from rtoweb.inputs.measurements.models import MeasurementSet
 class Estimate(Immutable):
     """One reconciliation. Runs with the same inputs share it, so their scenarios start from the same "now".
 
-    An experiment has other settings than its revision's own. It has no rows, and is never the plant's result.
+    An experiment has other settings than its revision's own, or was made only for a what-if run. It has no rows, and is
+    never the plant's result.
     Of a set's other estimates, the one that was last made or used again is `current`, and history takes that one.
     Parameters with a drift were carried on from `previous`, except those cleaned since: see `restarted`.
     """
@@ -102,10 +107,18 @@ class ParameterEstimate(models.Model):
         return f"{self.name} in {self.estimate}"
 
 
+class WithoutWhatIfs(models.Manager):
+    def get_queryset(self) -> models.QuerySet:
+        return super().get_queryset().filter(what_if=False)
+
+
 class Run(Immutable, Work):
     """A request to reconcile a set and perhaps optimize on it, with all that is needed to repeat it.
 
     The worker fills in the results once, in the transaction that ends the job.
+
+    A what-if run is in no list: `Run.objects`, `plant.runs` and the like leave it out, so that no page can take it for
+    the plant's own. Its `scenario_values` have its changes in them, except for the fixed setpoints.
     """
 
     JOB_KIND = "run"
@@ -121,6 +134,10 @@ class Run(Immutable, Work):
     settings = models.JSONField()
     experiment = models.BooleanField(default=False)  # as for an estimate
     solver = models.CharField(max_length=10, blank=True)  # as asked for; the results name the one that ran
+    request_findings = models.JSONField(default=list)  # what was doubtful in the request, such as an unknown field
+    what_if = models.BooleanField(default=False)
+    changes_data = models.JSONField(null=True)
+    private = models.BooleanField(default=False)  # only its author finds it by its id
 
     version = models.CharField(max_length=40, blank=True)
     solved = models.BooleanField(default=False)
@@ -128,8 +145,16 @@ class Run(Immutable, Work):
     estimate = models.ForeignKey(Estimate, models.RESTRICT, null=True, related_name="runs")
     optimization_data = models.JSONField(null=True)
 
+    objects = WithoutWhatIfs()
+    with_what_ifs = models.Manager()  # the first is the default
+
     class Meta:
         ordering = ["-id"]
+        # So that neither a count of the runs nor the search for old what-ifs reads the wide rows.
+        indexes = [
+            models.Index(fields=["plant", "id"], condition=models.Q(what_if=False), name="runs_of_a_plant"),
+            models.Index(fields=["job"], condition=models.Q(what_if=True), name="what_if_runs"),
+        ]
 
     def __str__(self) -> str:
         return f"run {self.pk}"
@@ -139,7 +164,14 @@ class Run(Immutable, Work):
 
     @classmethod
     def records(cls) -> models.QuerySet:
-        return cls.objects.select_related("job", "plant", "estimate", "measurement_set")
+        return cls.with_what_ifs.select_related("job", "plant", "estimate", "measurement_set")
+
+    @classmethod
+    def find(cls, user: User, pk: int) -> Self:
+        run = super().find(user, pk)
+        if run.private and run.job.created_by_id != user.pk:
+            raise Http404
+        return run
 
     @property
     def final_status(self) -> str:
@@ -155,7 +187,7 @@ class Run(Immutable, Work):
 
     @property
     def action(self) -> Action:
-        return Action.STUDY if self.scenario_name else Action.RECONCILE
+        return Action.STUDY if self.scenario_values else Action.RECONCILE
 
     @property
     def reconciliation(self) -> Reconciliation | None:
@@ -167,7 +199,28 @@ class Run(Immutable, Work):
 
     @property
     def findings(self) -> list[Finding]:
-        return [finding for result in (self.reconciliation, self.optimization) if result for finding in result.findings]
+        return [*(self.reconciliation.findings if self.reconciliation else ()), *self.scenario_findings]
+
+    @property
+    def scenario_findings(self) -> list[Finding]:
+        """Without those of the reconciliation, which the scenarios share."""
+        own = self.optimization.findings if self.optimization else ()
+        return [*map(Finding.model_validate, self.request_findings), *own]
+
+    @property
+    def broken_limits(self) -> list[str]:
+        """Those that a what-if's fixed setpoints break."""
+        return [each.subject for each in self.scenario_findings if each.code == LIMIT_BROKEN]
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        return Changes.model_validate(self.changes_data) if self.what_if else None
+
+    @property
+    def whole_scenario(self) -> Scenario:
+        """With a what-if's fixed setpoints as limits."""
+        scenario = Scenario.model_validate(self.scenario_values)
+        return self.changes.as_scenario(scenario) if self.changes else scenario
 
     @property
     def what_if_values(self) -> dict[str, float]:

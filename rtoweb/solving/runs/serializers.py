@@ -1,12 +1,14 @@
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from modelsvc import Optimization, Reconciliation, Scenario, Settings
+from modelsvc import Finding, Optimization, Reconciliation, Scenario, Settings
+from modelsvc.economics import Changes
 from modelsvc.estimation import Memory
 from modelsvc.plant import METHODS
 from modelsvc.solvers import SOLVERS
 from rtoweb.core.common.api import record_field
 from rtoweb.solving.runs.models import Run
+from rtoweb.solving.runs.what_ifs import read_changes
 
 
 class StartSerializer(serializers.Serializer):
@@ -17,6 +19,12 @@ class StartSerializer(serializers.Serializer):
     solver = serializers.ChoiceField(SOLVERS, required=False, help_text="By default both, and the better is kept")
     method = serializers.ChoiceField(METHODS, required=False, help_text="By default the plant's own")
     settings = record_field(Settings, required=False, help_text="Those left out keep the plant's own values")
+    changes = record_field(
+        Changes, required=False, allow_null=True, help_text="Make it a what-if run, which cannot be published"
+    )
+
+    def validate_changes(self, given: object) -> Changes | None:
+        return None if given is None else read_changes(given)
 
     def validate_settings(self, given: object) -> object:
         if not isinstance(given, dict):
@@ -38,12 +46,15 @@ class RunSummarySerializer(serializers.ModelSerializer):
     scenario = serializers.CharField(source="scenario_name", allow_blank=True)
     created_at = serializers.DateTimeField(source="job.created_at")
     finished_at = serializers.DateTimeField(source="job.finished_at", allow_null=True)
+    findings = serializers.ListField(
+        child=record_field(Finding), source="request_findings", help_text="About the request. Each result has its own"
+    )
 
     class Meta:
         model = Run
         fields = [
             *["id", "status", "plant", "revision", "measurement_set"],
-            *["simulated", "experiment", "scenario", "created_at", "finished_at"],
+            *["simulated", "experiment", "scenario", "created_at", "finished_at", "what_if", "findings"],
         ]
 
 
@@ -63,6 +74,7 @@ class RunSerializer(RunSummarySerializer):
     carried_from = serializers.SerializerMethodField(help_text="What the parameters that drift were carried on from")
     settings = record_field(Settings)
     scenario_values = record_field(Scenario, allow_null=True)
+    changes = record_field(Changes, source="changes_data", allow_null=True)
     reconciliation = record_field(Reconciliation, source="estimate.data", allow_null=True)
     optimization = record_field(Optimization, source="optimization_data", allow_null=True)
 
@@ -71,7 +83,7 @@ class RunSerializer(RunSummarySerializer):
         fields = [
             *RunSummarySerializer.Meta.fields,
             *["stage", "progress", "error", "version", "settings", "scenario_values", "reconciliation", "optimization"],
-            *["reason", "carried_from"],
+            *["reason", "carried_from", "changes"],
         ]
 
     @extend_schema_field(CarriedFromSerializer(allow_null=True))

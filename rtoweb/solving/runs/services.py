@@ -4,6 +4,8 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
+from modelsvc.economics import Changes
+from modelsvc.findings import Finding
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
@@ -16,6 +18,7 @@ from rtoweb.inputs.measurements.models import MeasurementSet
 from rtoweb.inputs.scenarios.models import Scenario
 from rtoweb.solving.runs.models import Run
 from rtoweb.solving.runs.tuning import tuned
+from rtoweb.solving.runs.what_ifs import as_what_if
 
 
 def run_list(plant: Plant) -> QuerySet:
@@ -30,20 +33,24 @@ def start_run(
     scenario: Scenario | None = None,
     solver: str = "",
     tuning: Mapping[str, Any] | None = None,
+    *,
+    changes: Changes | None = None,
+    findings: Sequence[Finding] = (),
 ) -> Run:
     """Queue a run on the plant's newest revision. What can be refused without solving is refused here.
 
-    `tuning` replaces some of the plant's reconciliation settings, which makes the run an experiment.
+    `tuning` replaces some of the plant's reconciliation settings, which makes the run an experiment. `changes` make
+    it a what-if run. It keeps `findings`, which are about the request.
     """
     plant = measurement_set.plant
-    require(user, Action.STUDY if scenario else Action.RECONCILE, plant)
+    require(user, Action.STUDY if scenario or changes else Action.RECONCILE, plant)
     revision = plant.revision
     own = revision.model.spec.reconciliation
     settings = tuned(own, tuning or {})
     as_measurements(measurement_set, revision)
     if scenario:
         check_scenario(revision.model, scenario.spec)
-    return Run(
+    run = Run(
         plant=plant,
         revision=revision,
         measurement_set=measurement_set,
@@ -52,7 +59,9 @@ def start_run(
         settings=settings.model_dump(mode="json"),
         experiment=settings != own,
         solver=solver,
-    ).enqueue(user)
+        request_findings=[each.model_dump(mode="json") for each in findings],
+    )
+    return (as_what_if(run, changes) if changes else run).enqueue(user)
 
 
 @transaction.atomic

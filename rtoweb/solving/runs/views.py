@@ -3,6 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST, require_safe
 
+from rtoweb.core.common.words import words_for
 from rtoweb.core.plants.services import find_plant
 from rtoweb.solving.runs import services
 from rtoweb.solving.runs.comparison import compare
@@ -23,6 +24,7 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
 def detail(request: HttpRequest, run_id: int) -> HttpResponse:
     run = Run.find(request.user, run_id)
     context = {"plant": run.plant, "tab": "runs", "run": run, "comparison": compare([run])}
+    context["words"] = words_for(request, run.revision.model)
     context["departures"] = departures(run.settings, run.revision.model.spec.reconciliation)
     return render(request, "solving/runs/detail.html", context)
 

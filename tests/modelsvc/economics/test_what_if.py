@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from modelsvc import InputError, Scenario, reconcile
-from modelsvc.economics import Changes, what_if
+from modelsvc.economics import Changes, dropped_sides, what_if
 from tests.modelsvc.plants import both_solvers, metered, plant
 
 # The textbook linear program. Its optimum is x = 2 and y = 6.
@@ -113,7 +113,7 @@ def test_setpoints_with_no_steady_state_are_infeasible():
 
 
 def test_a_changed_limit_says_which_side_it_drops(workshop):
-    (note,) = tried(workshop, limits={"y": {"max": 7}}).findings
+    (note,) = dropped_sides(workshop[0], WORKSHOP, Changes(limits={"y": {"max": 7}}))
     assert note.message == "y no longer has its min of 0."
 
 

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from django.test import override_settings
 
+from modelsvc.economics import Changes
 from rtoweb.control.cycle.services import save_policy, start_cycle
 from rtoweb.control.setpoints.feedback import acknowledge
 from rtoweb.control.setpoints.services import newest_publication
@@ -24,6 +25,7 @@ from rtoweb.monitoring.equipment.services import record_cleaning
 from rtoweb.monitoring.placement.services import ask_advice
 from rtoweb.monitoring.watching.services import save_watcher
 from rtoweb.planning.studies.services import start_study
+from rtoweb.planning.what_if.services import start_ranging, start_trial
 from rtoweb.solving.accounting.mail import save_mailings
 from rtoweb.solving.accounting.services import make_balance, period_of
 from rtoweb.solving.periods.services import start_period
@@ -57,9 +59,12 @@ def use_everything(renamed=str):
     start_analysis(user, plant, "model-check", START, end)
     work_off()
 
-    ask_advice(user, plant, solve(plant, summer, "ipopt").estimate, "bottoms")
+    optimum = solve(plant, summer, "ipopt")
+    ask_advice(user, plant, optimum.estimate, "bottoms")
     axis = {"kind": "price", "name": "tops", "start": 60, "stop": 100, "points": 2}
     start_study(user, plant, "sweep", {"scenario": summer, "axes": [axis]})
+    start_ranging(user, optimum).cancel(user)  # its solves would only cost time
+    start_trial(user, optimum.estimate, plant.scenarios.get(name=summer), Changes(setpoints={"feed": 90}))
     adjust(user, plant.tags.get(name=tags[2]), "recalibration", start=end - MINUTE, end=end)
     record_cleaning(user, plant, "split", START)
     with override_settings(MAIL_DOMAINS=[HISTORIAN]):

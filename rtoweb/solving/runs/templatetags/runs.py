@@ -6,11 +6,13 @@ from django import template
 
 from modelsvc import Optimization
 from modelsvc.findings import Record, listing
-from rtoweb.core.common.numbers import quantity
+from rtoweb.core.common.words import Term
+from rtoweb.inputs.scenarios.summary import Line, lines
 from rtoweb.solving.runs.comparison import NEGLIGIBLE
-from rtoweb.solving.runs.gains import with_sigma
+from rtoweb.solving.runs.gains import Gain, with_sigma
 from rtoweb.solving.runs.models import Estimate, Run
 from rtoweb.solving.runs.solver_report import agreement_sentence, starts_sentence
+from rtoweb.solving.runs.wording import named, objective_term, readers_words
 
 register = template.Library()
 register.simple_tag(with_sigma)
@@ -21,24 +23,36 @@ register.filter(starts_sentence)
 @register.filter
 def outcome(run: Run, subject: str = "") -> str:
     """One run's answer. `subject` stands for the scenario's name where that has just been said."""
-    optimum, name = run.optimization, subject or run.scenario_name
-    if optimum is None:
+    if (optimum := run.optimization) is None:
         return ""
+    gain, name = Gain(run, optimum), subject or _subject(run)
     if optimum.status == "infeasible":
-        conflict = f"the limits on {listing(optimum.conflict)}" if optimum.conflict else "its limits"
+        conflict = f"the limits on {named(gain.words, optimum.conflict)}" if optimum.conflict else "its limits"
         return f"{name} is infeasible: {conflict} cannot be met"
     if optimum.status == "unbounded":
         return f"{name} has no best point: a limit is missing"
     if optimum.status == "failed":
         return f"{name} could not be solved"
+    reached = gain.objective.text(optimum.objective)
+    if run.broken_limits:
+        return f"{name} reaches {reached}, but breaks the limits on {named(gain.words, run.broken_limits, 3)}"
+    if run.what_if:
+        return f"{name} reaches {reached}"
     what_if = ", given its what-if values" if run.what_if_values else ""
     if optimum.gain is None:
-        return f"{name} reaches {quantity(optimum.objective, optimum.objective_unit)}{what_if}"
+        return f"{name} reaches {reached}{what_if}"
     if _is_negligible(optimum):
         return f"{name} gains nothing by moving the setpoints{what_if}"
     if optimum.gain < 0:
-        return f"{name} gives up {_amount(optimum)} to bring the plant within its limits{what_if}"
-    return f"{name} gains {_amount(optimum)} by moving the setpoints{what_if}"
+        return f"{name} gives up {gain.size} to bring the plant within its limits{what_if}"
+    return f"{name} gains {gain.size} by moving the setpoints{what_if}"
+
+
+def _subject(run: Run) -> str:
+    """A scenario's name may be a plural or a whole phrase, and so cannot be a sentence's subject by itself."""
+    if run.what_if:
+        return f"This what-if on {run.scenario_name}" if run.scenario_name else "This what-if"
+    return f"Scenario {run.scenario_name}"
 
 
 @register.filter
@@ -49,7 +63,7 @@ def summary(runs: Sequence[Run]) -> str:
     if unsolved := [run.scenario_name for run in runs if not run.solved]:
         return f"{len(unsolved)} of {len(runs)} scenarios found no optimum: {listing(unsolved, 3)}"
     gains = [
-        f"{_amount(optimum)} in {run.scenario_name}"
+        f"{Gain(run, optimum).size} in {run.scenario_name}"
         for run in runs
         if (optimum := run.optimization) and (optimum.gain or 0) > 0
         if not (run.what_if_values or _is_negligible(optimum))
@@ -66,9 +80,15 @@ def starts(estimate: Estimate) -> list[tuple[str, Record, Record]]:
     return [(name, start, result.variables[name]) for name, start in result.started_from.items()]
 
 
+@register.filter
+def objective(run: Run) -> Term:
+    return objective_term(readers_words(run.revision.model), run.scenario_values)
+
+
+@register.filter
+def scenario_lines(run: Run) -> list[Line]:
+    return lines(readers_words(run.revision.model), run.whole_scenario)
+
+
 def _is_negligible(optimum: Optimization) -> bool:
     return abs(optimum.gain or 0) <= NEGLIGIBLE * abs(optimum.objective or 0)
-
-
-def _amount(optimum: Optimization) -> str:
-    return with_sigma(abs(optimum.gain or 0), optimum.gain_sigma, optimum.objective_unit)

@@ -19,6 +19,7 @@ from rtoweb.core.accounts.roles import Role
 from rtoweb.core.accounts.services import administrator, issue_token, set_user
 from rtoweb.core.audit.models import Entry
 from rtoweb.core.common.errors import TooOften
+from rtoweb.core.common.unknown_fields import HEADER
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.people.single_sign_on.options import Options
 from rtoweb.core.plants.services import create_plant
@@ -177,3 +178,19 @@ def test_a_record_cannot_be_reached_through_the_address_of_another_plant(site):
                     assert {each.plant for each in found.logged} == {other.slug}  # saved as a new one of its own
                 else:
                     assert found.status in ((400, 405) if "comparison" in route else (404, 405)), (method, route)
+
+
+def test_every_route_of_the_api_names_a_field_that_it_does_not_know_and_none_that_it_does(site):
+    addresses, changes, _ = site
+    client, wrong = client_of(administrator()), []
+    for (method, route), (_, body) in changes.items():
+        if not route.startswith(walk.API) or isinstance(body, str):
+            continue
+        with transaction.atomic():
+            answer = walk.send(client, method, addresses[route], body | {"colour": "red"})
+            transaction.set_rollback(True)
+        named = set(answer.get(HEADER, "").split(", ")) - ({"version"} if method == "DELETE" else set())  # the walk's
+        is_object = answer.get("Content-Type") == "application/json" and isinstance(answer.json(), dict)
+        if named != {"colour"} or (is_object and "colour" not in str(answer.json().get("findings"))):
+            wrong.append((method, route, answer.status_code, named))
+    assert wrong == []

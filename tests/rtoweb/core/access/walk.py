@@ -4,6 +4,7 @@ from django.apps import apps
 
 from rtoweb.core.accounts.models import Token, User
 from rtoweb.core.jobs.models import Job
+from rtoweb.planning.what_if.models import Ranging, Trial
 from tests.rtoweb.addresses import PARAMETER, RECORDS, routes
 from tests.rtoweb.snapshots.use import HISTORIAN, START
 from tests.rtoweb.support import COLUMN, ONE_BIASED, upload
@@ -65,6 +66,8 @@ def every_address(plant):
 
     def address(route):
         own = values | ({"kind": "out-of-service"} if "/adjust/" in route else {})
+        own |= {"key": Trial.objects.earliest("pk").key} if "/what-if/" in route else {}
+        own |= {"run_id": Ranging.objects.earliest("pk").run_id} if "/price-ranges/" in route else {}
         path = "/" + PARAMETER.sub(lambda match: str(own[match[1]]), route)
         if route.endswith("/trend/"):
             return f"{path}?name=tops"
@@ -130,6 +133,10 @@ def changes(plant):
         f"{PLANT}methods/": (WORKERS, {"alpha": 0.01, "method": "bayes"}),
         f"{PLANT}economics/<int:scenario_id>/": (PLANNERS, repriced),
         "runs/<int:run_id>/back-off/": (PLANNERS, {"confidence": 0.95}),
+        f"{PLANT}what-if/start/": (PLANNERS, {"scenario": "summer", "version": 1, "fix.feed": 90}),
+        f"{PLANT}what-if/<slug:key>/prices/": (PLANNERS, {}),
+        f"{PLANT}what-if/<slug:key>/share/": (PLANNERS, {}),
+        f"{PLANT}what-if/<slug:key>/save/": (PLANNERS, {"name": "tried"}),
         f"{PLANT}scenarios/new/": (PLANNERS, SCENARIO),
         f"{PLANT}scenarios/<int:scenario_id>/": (PLANNERS, SCENARIO | {"version": 1}),
         f"{PLANT}scenarios/<int:scenario_id>/delete/": (PLANNERS, {"version": 1}),
@@ -196,6 +203,8 @@ def changes(plant):
         f"{PLANT}adjustments/": (TECHNICIANS, {"tag": "FI-1", "kind": "out-of-service"}),
         f"{PLANT}scenarios/": (PLANNERS, priced | {"name": "new"}),
         f"{PLANT}scenarios/<path:name>/prices/": (PLANNERS, {"prices": {"tops": 1}, "version": 1}),
+        "runs/<int:run_id>/price-ranges/": (PLANNERS, {}),
+        "runs/<int:run_id>/price-ranges/cancel/": (PLANNERS, {}),
         f"{PLANT}price-sets/": (PLANNERS, prices),
         f"{PLANT}periods/": (WORKERS, span),
         f"{PLANT}watching/": (ENGINEERS, {"average": "30min"}),

@@ -1,0 +1,1 @@
+"""The What-if tab: changes to a scenario, answered as they are typed, and without consequences."""
