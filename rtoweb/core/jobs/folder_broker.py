@@ -18,14 +18,14 @@ STALE_SECONDS = 10  # a health check waits for one
 
 
 class Channel(filesystem.Channel):
-    def _put(self, queue: str, payload: dict[str, Any], **_: Any) -> None:
+    def _put(self, queue: str, payload: dict[str, Any], **_: Any) -> None:  # type: ignore[override]
         """A message gets its name once it is whole, so that no reader takes half of one."""
         name = f"{time.time_ns()}_{uuid.uuid4()}"
         draft = Path(self.data_folder_out, f"{name}.draft")
         draft.write_text(dumps(payload), encoding="utf-8")
         draft.replace(draft.with_name(f"{name}.{queue}.msg"))
 
-    def _get(self, queue: str) -> dict[str, Any]:
+    def _get(self, queue: str, timeout: float | None = None) -> dict[str, Any]:
         while True:  # until there is a message, or Kombu says that there is none
             with suppress(ValueError, LookupError, TypeError):
                 message = super()._get(queue)

@@ -40,11 +40,16 @@ def doctor() -> int:
         except Exception as error:  # whatever it is, the other checks are still worth having
             verdict, text = "FAILS", str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             failed += 1
-        label, indent = f"{verdict:<6}{name}  ".ljust(_LABEL_WIDTH), " " * _LABEL_WIDTH
-        options = {"break_long_words": False, "break_on_hyphens": False}
-        print(textwrap.fill(text, _LINE_WIDTH, initial_indent=label, subsequent_indent=indent, **options), flush=True)
+        print(_row(verdict, name, text), flush=True)
     print(f"{failed} check{'s' if failed > 1 else ''} failed." if failed else "All is well.")
     return 1 if failed else 0
+
+
+def _row(verdict: str, name: str, text: str) -> str:
+    """Addresses and paths stay whole, so that they can be copied."""
+    wrapper = textwrap.TextWrapper(_LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
+    wrapper.initial_indent, wrapper.subsequent_indent = f"{verdict:<6}{name}  ".ljust(_LABEL_WIDTH), " " * _LABEL_WIDTH
+    return wrapper.fill(text)
 
 
 def _checks() -> Iterator[tuple[str, Check]]:
