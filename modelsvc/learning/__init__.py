@@ -1,6 +1,6 @@
 """Learning from a plant's moves what its model gets wrong."""
 
-from modelsvc.learning.achieved import JUDGED_MOVES, Outcome, achieved_gain, model_error_share
+from modelsvc.learning.achieved import JUDGED_MOVES, Outcome, achieved_gain, model_error_share, total_sigma
 from modelsvc.learning.advice import Adviser
 from modelsvc.learning.decide import ARRIVED, BUDGET_CYCLES, USUAL_BUDGET, Budget, Choice, choose, out_of_reach
 from modelsvc.learning.history import BORNE_OUT, Visit
@@ -26,4 +26,5 @@ __all__ = [
     "model_error_share",
     "out_of_reach",
     "report",
+    "total_sigma",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.stats import chi2
@@ -81,6 +82,17 @@ class Outcome:
     predicted: float
     achieved: float
     sigma: float  # of their difference, if the model is as good as its own sigma says
+    noise: float = 0.0  # the achieved gain's part of that
+    follows: bool = False  # it starts from the set that ended the move before it
+
+
+def total_sigma(outcomes: Sequence[Outcome]) -> float:
+    """The sigma of the sum of the misses. The noise of a set that ends one move and starts the next cancels.
+
+    `outcomes` are the latest first. Half of a gain's variance is taken to come from each of its two sets.
+    """
+    shared = sum(min(later.noise, earlier.noise) ** 2 for later, earlier in pairwise(outcomes) if later.follows)
+    return float(np.sqrt(max(sum(each.sigma**2 for each in outcomes) - shared, 0.0)))
 
 
 def model_error_share(outcomes: Sequence[Outcome]) -> float:
@@ -93,7 +105,8 @@ def model_error_share(outcomes: Sequence[Outcome]) -> float:
         return 0.0
     predicted, achieved, sigmas = np.array(rows).T
     misses, sigmas = achieved - predicted, np.maximum(sigmas, 1e-12)
-    chances = chi2.sf(((misses / sigmas) ** 2).sum(), len(rows)), chi2.sf(misses.sum() ** 2 / (sigmas**2).sum(), 1)
+    of_the_sum = misses.sum() / max(total_sigma(outcomes[:JUDGED_MOVES]), 1e-12)
+    chances = chi2.sf(((misses / sigmas) ** 2).sum(), len(rows)), chi2.sf(of_the_sum**2, 1)
     if min(chances) > _FALSE_ALARM / 2 or not predicted.any():
         return 0.0
     scatter = np.sqrt(max((misses**2 - sigmas**2).sum(), 0.0) / (predicted**2).sum())

@@ -44,7 +44,8 @@ def decide(policy: Policy, report: Report) -> Decision:
         assert first
         model = now.revision.model
         second = optimize(model, first.scenario, now.result, solver="gekko" if is_large(model) else None)
-        found.require(gates.check_solvers(first.result, second))
+        where = "At these setpoints, by the model" if found.to_confirm else "From the same start"
+        found.require(gates.check_solvers(first.result, second, where))
         found.require(check_unmoved(window))
     return found
 

@@ -111,7 +111,7 @@ def check_step(step: Step) -> Check:
     )
 
 
-def check_solvers(move: Optimization, second: Optimization) -> Check:
+def check_solvers(move: Optimization, second: Optimization, where: str) -> Check:
     """The gate on the second solver. Only what GEKKO found by itself counts, whichever answer `second` has kept.
 
     The objectives must agree, though the setpoints may differ.
@@ -126,6 +126,6 @@ def check_solvers(move: Optimization, second: Optimization) -> Check:
     ours, theirs = (quantity(each, move.objective_unit, digits=6) for each in (move.objective, own))
     both = f"{ours} by IPOPT and {theirs} by GEKKO"
     if math.isclose(move.objective, own, rel_tol=1e-5, abs_tol=max(AGREEMENT * abs(move.gain or 0), 1e-6)):
-        return passed("solvers", f"From the same start, the objective is {both}.")
+        return passed("solvers", f"{where}, the objective is {both}.")
     next_step = "Run the scenario and look at its starts: there may be several optima."
     return stopped("solvers", f"The solvers disagree: the objective is {both}.", next_step)

@@ -43,7 +43,7 @@ def learnt_move(found: Decision, now: Situation) -> None:
     if choice.reason == "trial":
         found.trial_loss = move.loss
         loss = quantity(move.loss, result.objective_unit, digits=2)
-        found.summary = f"a trial move near the optimum of {now.scenario}, expected to earn {loss} less than that."
+        found.summary = f"a trial move for {now.scenario}, expected to earn {loss} less than its best known setpoints."
     else:
         found.summary = now.summary(found.step, choice.breaches)
 

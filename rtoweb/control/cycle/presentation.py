@@ -30,8 +30,10 @@ class Move:
 
 
 def cycle_context(request: HttpRequest, cycle: Cycle | None) -> dict[str, Any]:
-    if cycle is None or cycle.outcome not in ("proposed", "published"):
-        return {"cycle": cycle}
+    if cycle is None:
+        return {"cycle": None}
+    if cycle.outcome not in ("proposed", "published"):
+        return {"cycle": cycle, "words": words_for(request, cycle.plant.revision.model)}
     run, whole = cycle.run, whole_of(cycle.run)
     words = words_for(request, run.revision.model)
     moves = [
@@ -44,4 +46,4 @@ def cycle_context(request: HttpRequest, cycle: Cycle | None) -> dict[str, Any]:
         for name in run.revision.model.spec.setpoints
     ]
     lapse = lapse_of(cycle) if cycle.status == "proposed" else ""
-    return {"cycle": cycle, "moves": moves, "warnings": warnings_of(run), "lapse": lapse}
+    return {"cycle": cycle, "words": words, "moves": moves, "warnings": warnings_of(run), "lapse": lapse}

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import plotly.graph_objects as go
 
+from modelsvc.learning import total_sigma
 from rtoweb.control.setpoints.models import Publication
+from rtoweb.control.setpoints.track_record import outcomes
 from rtoweb.core.common.charts import GREY, INK, time_chart
 from rtoweb.core.common.words import Z_95
 from rtoweb.solving.runs.gains import with_sigma
@@ -52,10 +54,13 @@ def gains_of(publications: Sequence[Publication]) -> Gains | None:
             hovertemplate="%{y:.3r}",
         )
     chart.update_layout(scattermode="group", scattergap=0.6)
-    return Gains(len(alike), _total(predicted, unit), _total(achieved, unit), simulated, chart)
+    moves = outcomes([each.achievement for each in reversed(alike) if each.achievement])
+    predicted_sigma = math.hypot(*(sigma or 0.0 for _, sigma in predicted))
+    achieved_sigma = total_sigma([replace(each, sigma=each.noise) for each in moves])
+    totals = _total(predicted, predicted_sigma, unit), _total(achieved, achieved_sigma, unit)
+    return Gains(len(alike), *totals, simulated, chart)
 
 
-def _total(gains: Sequence[tuple[float, float | None]], unit: str) -> str:
-    """Its sigma takes the moves as independent, and is left out unless each has one."""
-    sigmas = [sigma for _, sigma in gains if sigma is not None]
-    return with_sigma(sum(gain for gain, _ in gains), math.hypot(*sigmas) if len(sigmas) == len(gains) else None, unit)
+def _total(gains: Sequence[tuple[float, float | None]], sigma: float, unit: str) -> str:
+    """The sigma is left out unless each gain has one."""
+    return with_sigma(sum(gain for gain, _ in gains), None if any(own is None for _, own in gains) else sigma, unit)

@@ -1,7 +1,9 @@
 """What each move earned, and whether the model's predictions are borne out."""
 
 import math
+from collections.abc import Sequence
 from datetime import timedelta
+from itertools import zip_longest
 from typing import Any
 
 from modelsvc import Optimization, Scenario
@@ -65,8 +67,20 @@ def error_share(estimate: Estimate, unit: str) -> float:
         acknowledgement__in_full=True,  # nothing was predicted of another move
         miss_sigma__isnull=False,
     )
-    rows = like.order_by("-id").values_list("acknowledgement__publication__predicted_gain", "gain", "miss_sigma")
-    return model_error_share([Outcome(*row) for row in rows[:JUDGED_MOVES]])
+    like = like.select_related("acknowledgement__publication__run")
+    like = like.defer("acknowledgement__publication__run__optimization_data")
+    latest = list(like.order_by("-id")[:JUDGED_MOVES])
+    return model_error_share(outcomes(latest))
+
+
+def outcomes(achievements: Sequence[Achievement]) -> list[Outcome]:
+    """Both are the latest first."""
+    found = []
+    for each, earlier in zip_longest(achievements, achievements[1:]):
+        published = each.acknowledgement.publication
+        follows = earlier is not None and earlier.estimate_id == published.run.estimate_id
+        found.append(Outcome(published.predicted_gain, each.gain, each.miss_sigma or 0.0, each.sigma or 0.0, follows))
+    return found
 
 
 def not_predicting(share: float) -> list[Finding]:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from modelsvc import Scenario, parse_plant, reconcile, simulate_readings
-from modelsvc.learning import Outcome, achieved_gain, model_error_share
+from modelsvc.learning import Outcome, achieved_gain, model_error_share, total_sigma
 from tests.modelsvc.learning.plants import MODEL, SOURCE, TRUTH
 
 FREE = MODEL.scenarios["free"]
@@ -50,3 +50,8 @@ def test_a_right_model_is_seldom_said_to_have_stopped_predicting():
 @pytest.mark.parametrize(("achieved", "share"), [(5.0, 0.5), (-10.0, 2.0), (9.0, 0.0)])
 def test_misses_count_once_they_are_both_sure_and_large(achieved, share):
     assert model_error_share([Outcome(10.0, achieved, 0.1)] * 4) == pytest.approx(share, abs=0.01)
+
+
+def test_the_noise_of_the_sets_between_moves_cancels_in_their_sum():
+    chain = [Outcome(0.0, 0.0, 2**0.5, 2**0.5, follows) for follows in (True, True, False, True, False)]
+    assert total_sigma(chain) == pytest.approx(2.0)  # two runs of moves, each with one unit of noise at either end
