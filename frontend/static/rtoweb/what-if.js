@@ -24,7 +24,7 @@ async function request(address, body) {
   const response = await fetch(address, body && { method: "POST", body });
   const text = await response.text();
   byId("offline").hidden = true;
-  if (new URL(response.url).pathname.startsWith("/sign-in/")) location.reload();
+  if (new URL(response.url).pathname.endsWith("sign-in/")) location.reload(); // the site may have a path
   if (!response.ok) throw new Refused(text);
   return response.status === 204 ? null : text;
 }
