@@ -21,6 +21,14 @@ WIDEST_TOLERANCE = 0.25  # likewise. With more, a move that was not made could p
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True, allow_inf_nan=False)
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _not_blank(cls, given: object) -> object:
+        """A safeguard that was left blank must not pass for one that was not wanted."""
+        if given is None:
+            raise ValueError("it is blank")
+        return given
+
 
 class ControlSystemAddress(Section, Endpoint):
     OWNER = "bridge file"
@@ -43,7 +51,7 @@ class Loop(Section):
     remote: Text  # what `mode` reads in remote cascade
     low: Text | None = None  # the operator's limits
     high: Text | None = None
-    unit: Text  # of these nodes, or - for none
+    unit: Text  # of these nodes, or "-" for none
     node_unit: str = ""  # what the nodes call it, where that is not a unit that RTOweb knows
     difference: bool = False  # of two temperatures or pressures, which converts without an offset
     min: float
@@ -96,6 +104,12 @@ class Settings(Section):
         if not re.fullmatch(r"[\w-]+", slug, re.ASCII):
             raise ValueError("write the plant's slug, as it stands in the addresses of its pages")
         return slug
+
+    @model_validator(mode="after")
+    def _often_enough(self) -> Self:
+        if 2 * self.every > self.published_within:
+            raise ValueError("every must be at most half of published_within, or setpoints would be found too old")
+        return self
 
     @model_validator(mode="after")
     def _protected(self) -> Self:

@@ -4,12 +4,13 @@ import argparse
 import logging
 import signal
 import sys
-import threading
 import time
 from contextlib import closing
 from pathlib import Path
 
 from modelsvc.findings import InputError
+
+PAUSE_SECONDS = 0.1
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
@@ -36,14 +37,15 @@ def run(args: argparse.Namespace) -> int:
     logging.getLogger("asyncua").setLevel(logging.CRITICAL)
     if not args.write:
         logging.getLogger(__name__).info("Without --write, nothing is written and nothing is acknowledged.")
-    stopping = threading.Event()
+    stop_signals: list[int] = []  # a round that has begun is finished
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+        signal.signal(number, lambda number, _: stop_signals.append(number))
     with closing(Bridge(setup, writes=args.write, accepts_simulated=args.simulated)) as bridge:
-        while not stopping.is_set():
+        while not stop_signals:
             due = time.monotonic() + setup.settings.every.total_seconds()
             bridge.round()
             if args.check:
                 return 1 if bridge.trouble else 0
-            stopping.wait(max(due - time.monotonic(), 0))
+            while not stop_signals and time.monotonic() < due:
+                time.sleep(PAUSE_SECONDS)
     return 0

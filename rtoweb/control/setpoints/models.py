@@ -1,3 +1,5 @@
+import math
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -77,6 +79,15 @@ class Publication(Immutable):
         """What became of it. Needs `replaced_at`, which `services.history` adds."""
         replaced = self.replaced_at and self.replaced_at < self.valid_until and not self.withdrawn_at
         return "replaced" if replaced else self.status
+
+    @property
+    def is_read_otherwise(self) -> bool:
+        """Whether an instrument would show another number than its setpoint."""
+        return any(
+            not math.isclose(reading["value"], self.setpoints[name]["value"])
+            for name, readings in self.as_read.items()
+            for reading in readings.values()
+        )
 
     @property
     def acknowledgement(self) -> "Acknowledgement | None":

@@ -1,6 +1,7 @@
 import ssl
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import trustme
@@ -25,6 +26,8 @@ ELSEWHERE = "opc.tcp://dcs.invalid"  # files are only read here, and nothing is 
         ("max_step: 3", "max_step: 3\n    tolerance: 1", "tolerance may be at most 25% of max_step"),
         ("min: 50", "min: 500", "setpoints > a: min (500) must be below max (120)."),
         ("unit: t/h", "unit:", "setpoints > a > unit is blank."),
+        ("high: ns=2;s=a.HI", "high:", "setpoints > a > high is blank."),
+        ("every: 1s", "every: 6min", "every must be at most half of published_within"),
         ("watchdog: ns=2;s=RTO.WATCHDOG\n", "", "The file lacks watchdog."),
         ("  b:", "  a:", "a is given twice"),
         ("every: 1s", "every: 5", '"5" is not a length of time such as 30s'),
@@ -47,6 +50,13 @@ def test_a_fault_in_the_file_is_named(tmp_path, monkeypatch, old, new, message):
         load(path)
     assert message in str(refused.value)
     assert "s3cret" not in str(refused.value)
+
+
+def test_the_manuals_file_can_be_read(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[3] / "docs/bridge.md").read_text()
+    (path := tmp_path / "bridge.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
+    monkeypatch.setenv("RTOWEB_TOKEN", "s3cret")
+    assert load(path).settings.setpoints["feed_flow"].max_step == 8
 
 
 def test_a_file_that_cannot_be_used_ends_the_command(tmp_path, capsys):

@@ -167,6 +167,13 @@ def test_the_value_as_read_is_written_in_the_nodes_unit_and_a_ramp_is_acknowledg
     assert rest.answer[0] == pytest.approx({"a": 27.5 - 1 / 3.6, "b": 99.5 / 3.6})
 
 
+def test_a_plain_number_is_written_as_it_is_or_as_a_percentage(start, dcs, rest):
+    bridge = start(loops={"a": {"unit": "%", "working": "ns=2;s=b.SP"}, "b": {"unit": "-"}})
+    rest.publish({"a": 1.02, "b": 99}, "")
+    rounds(bridge, 1)
+    assert dcs.setpoints == (102, 99)
+
+
 def test_a_set_that_the_control_system_ignores_is_reported_as_not_applied(start, dcs, rest, monkeypatch):
     bridge = start()
     dcs.tell("go_only", 0)

@@ -73,9 +73,10 @@ def use_everything(renamed=str):
 
     steady = [(end + 5 * k * MINUTE, _values(k, 100)) for k in range(13)]
     push_readings(user, plant, [(tag, t, v) for t, row in steady for tag, v in zip(tags, row, strict=True)], True)
+    addresses = {tag: f"ns=2;s={tag}" for tag in (tags[0], "FC-HI")}
     with override_settings(LINK_HOSTS=[HISTORIAN]):
         settings = {"kind": "opc-ua", "url": f"opc.tcp://{HISTORIAN}", "user": "reader", "password": "of the reader"}
-        save_link(user, plant, settings | {"name": summer, "tags": {tags[0]: f"ns=2;s={tags[0]}"}, "backfill": "1h"})
+        save_link(user, plant, settings | {"name": summer, "tags": addresses, "backfill": "1h"})
     own_credentials()
     save_watcher(user, plant)
     push_readings(user, plant, [("FC-HI", steady[-1][0], 110)], True)
