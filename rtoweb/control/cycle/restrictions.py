@@ -38,13 +38,13 @@ def restrict(policy: Policy, spec: ScenarioSpec, now: Estimate, applied: Mapping
         return Restricted(spec, dict(applied))
     biases = list(known_biases(now))
     limits, fixed, sentences = dict(spec.limits), {}, []
-    for name, allowance in given.items():
+    for name, stated in given.items():
         value = now.result.variables[name].value
         if value is None:
             check = stopped("operator", f"The readings do not determine {name}.", "Supply the missing readings.")
             return Restricted(spec, dict(applied), check=check)
         own = spec.limits.get(name) or model.spec.limits.get(name) or Range()
-        allowance = _also_as_read(allowance, now, name, biases)
+        allowance = _also_as_read(stated, now, name, biases)
         low = max(allowance.low, -math.inf if own.min is None else own.min)
         high = min(allowance.high, math.inf if own.max is None else own.max)
         why_not = allowance.why_not or _out_of_reach(policy, model, name, allowance, applied.get(name, value))
@@ -57,7 +57,8 @@ def restrict(policy: Policy, spec: ScenarioSpec, now: Estimate, applied: Mapping
         narrowed = Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
         if narrowed != own:
             limits[name] = narrowed
-            sentences.append(f"{name} is kept {_span(low, high, model.variables[name].unit)}.")
+            why = "" if allowance == stated else ", which allows for how its instruments read it"
+            sentences.append(f"{name} is kept {_span(low, high, model.variables[name].unit)}{why}.")
     if len(fixed) < len(model.spec.setpoints):
         check = passed("operator", " ".join(sentences) or "Every setpoint is available, as the scenario limits it.")
     else:

@@ -134,6 +134,15 @@ def test_a_setpoint_whose_tags_cannot_be_followed_stays_where_it_is(loop, tag, v
     assert loop.targets == pytest.approx({"b": 104}, abs=1e-3)
 
 
+@pytest.mark.parametrize("learning", ["passive", "explore"])
+def test_a_cycle_that_learns_keeps_to_the_operators_tags_too(loop, learning):
+    assert loop.set(learning=learning, trial_budget=1000).status_code == 200
+    loop.say(OPEN | {"B.ON": 0, "A.HI": 101_000})
+    cycle = loop.cycle()
+    assert loop.targets.keys() == {"a"}, cycle["sentence"]
+    assert 96 <= loop.targets["a"] <= 101.0001
+
+
 def test_a_switch_from_the_future_is_refused_and_not_believed_once_the_clock_is_set_back(loop):
     with pytest.raises(InputError, match="cannot be right"):
         loop.say(OPEN, -60 * MINUTE)
