@@ -26,7 +26,7 @@ def as_read(api, run, figure="value"):
 def test_a_flagged_meters_bias_is_added_and_the_page_says_so(api, solve, client, engineer):
     assert as_read(api, solve("summer", ONE_BIASED)) == pytest.approx({"FI-1": 120, "FI-2": 120, "FI-3": 135}, abs=0.1)
     client.force_login(engineer)
-    assert "on FI-3, with its bias of +15.0" in text_of(client.get("/plants/column/setpoints/"))
+    assert "on FI-3, with its bias of +15.0 t/h" in text_of(client.get("/plants/column/setpoints/"))
     api.post("/api/v1/plants/column/setpoints/withdraw/")
     assert "as_read" not in api.get("/api/v1/plants/column/setpoints/").json()
 

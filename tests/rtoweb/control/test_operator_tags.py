@@ -136,7 +136,7 @@ def test_a_setpoint_whose_tags_cannot_be_followed_stays_where_it_is(loop, tag, v
 
 @pytest.mark.parametrize("learning", ["passive", "explore"])
 def test_a_cycle_that_learns_keeps_to_the_operators_tags_too(loop, learning):
-    assert loop.set(learning=learning, trial_budget=1000).status_code == 200
+    assert loop.set(learning=learning).status_code == 200
     loop.say(OPEN | {"B.ON": 0, "A.HI": 101_000})
     cycle = loop.cycle()
     assert loop.targets.keys() == {"a"}, cycle["sentence"]
