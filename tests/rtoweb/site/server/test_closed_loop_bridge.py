@@ -137,7 +137,7 @@ def test_whatever_is_killed_or_switched_off_only_whole_current_sets_within_limit
     plant, site = loop.plant, loop.site
     eventually(lambda: loop.latest("a.HI"), pause=0.3)
     loop.switch_on()
-    loop.run_a_minute(60 * (time.time() // 60 - 1))
+    loop.run_a_minute(60 * (time.time() // 60))
     loop.cycle()
     assert (loop.answer(), plant.setpoints) == ("applied", pytest.approx((102, 98)))
 
