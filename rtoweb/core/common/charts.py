@@ -69,7 +69,8 @@ def time_chart(unit: str, height: int = 270) -> go.Figure:
 
 def local(times: Iterable[datetime | None], zone: str) -> list[str | None]:
     """The times on the plant's clock, since Plotly has no time zones."""
-    clock = pd.to_datetime(list(times), utc=True).tz_convert(zone).strftime("%Y-%m-%d %H:%M:%S")
+    index = pd.to_datetime(times if isinstance(times, pd.Index) else list(times), utc=True)
+    clock = index.tz_convert(zone).tz_localize(None).strftime("%Y-%m-%d %H:%M:%S").tolist()  # far faster without a zone
     return [time if isinstance(time, str) else None for time in clock]
 
 

@@ -28,8 +28,8 @@ def trend_chart(
 ) -> go.Figure:
     figure, points = time_chart(unit), thinned(series)
     figure.add_scatter(
-        x=local(points.index, zone),
-        y=points.tolist(),
+        x=np.array(local(points.index, zone), dtype=object),  # Plotly would check a list item by item
+        y=points.to_numpy(),
         mode="lines+markers" if len(series) < 150 else "lines",
         line={"color": INK, "width": 1},
         marker={"size": 4},

@@ -142,15 +142,15 @@ def readings_under(
 ) -> Export | None:
     plant, now = revision.plant, revision.model.tags
     wanted = set(now) if tags is None else set(now) & set(tags)
-    rows = days_between(plant, start, end).filter(tag__name__in=wanted)
+    rows = days_between(plant, start, end).filter(tag__in=plant.tags.filter(name__in=wanted))
     limits.check(rows.aggregate(n=Sum("count"))["n"] or 0, limits.CELLS, "readings", "The period", "Shorten it.")
-    parts = defaultdict(list)
-    for name, unit, count, data in rows.order_by("day", "-simulated", "id").values_list(
-        "tag__name", "unit", "count", "data"
-    ):
+    parts, ends = defaultdict(list), np.array([tick(start), tick(end)])
+    # By tag first, or the database would walk through the days of all the other tags to save itself a sort.
+    in_order = rows.order_by("tag", "day", "-simulated", "id")
+    for name, unit, count, data in in_order.values_list("tag__name", "unit", "count", "data"):
         with suppress(UnitError):
             convert, track = now[name].from_unit(unit), Track.unpack(data, count)
-            track = track.part(slice(*np.searchsorted(track.times, [tick(start), tick(end)])))
+            track = track.part(slice(*track.times.searchsorted(ends)))
             if len(track):
                 parts[name].append(Track(track.times, convert(track.values), track.sigmas * abs(convert.factor)))
     if not parts:

@@ -59,7 +59,8 @@ def reading_trends(
     keys = list(key_tags(model))
     names = [name for name in dict.fromkeys(chosen) if name in model.tags] or keys
     names = names[:MOST_CHARTS] or _first_read(plant, days)
-    key_readings, export = (readings_between(plant, start, end, tags) for tags in (keys, names))
+    key_readings = readings_between(plant, start, end, keys) if keys else None
+    export = key_readings if names == keys else readings_between(plant, start, end, names)
     window = window or _fitting_window(key_readings)
     bands = steady_bands(model, key_readings, window) if key_readings else ()
     shown = {name: TagTrend(model.tags[name], words.tag(name)) for name in names}
