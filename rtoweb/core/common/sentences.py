@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 from modelsvc import Plant as PlantModel
 from modelsvc.findings import amount
-from rtoweb.core.common.units import AS_STORED
 from rtoweb.core.common.words import Words
 
 # One with a dot or an underscore, or in capitals, which no word of the sentence could be.
@@ -39,7 +38,7 @@ def with_differences(text: str, words: Words, exact: Iterable[float | None] = ()
 
     `exact` has figures that the sentence rounds, so that they are not rounded twice.
     """
-    if words.units == AS_STORED:
+    if not words.converts:
         return text
     unrounded = {amount(abs(value), "", _FEWEST_DIGITS): abs(value) for value in exact if value}
 
@@ -62,7 +61,7 @@ def why_skipped(reason: str, words: Words) -> str:
         if scale.converts and reason.endswith(f" {stored_unit}."):  # or else a revision has changed the unit since
             read, needed = (amount(scale.show(float(each)), scale.unit, _MOST_DIGITS) for each in (reading, limit))
             return f"{opening}{tag} read {read}{needs}{needed}."
-    if reason.startswith("Not steady: ") and words.units != AS_STORED:
+    if reason.startswith("Not steady: ") and words.converts:
         return with_differences(re.sub(_MOVED, r"moved \1 \2 where \3 \2 is allowed", reason), words)
     return reason
 

@@ -38,20 +38,16 @@ class Term(Scales):
         )
 
     @property
-    def in_a_sentence(self) -> str:
-        """Such as "the feed temperature". A first word like R3 or LPG keeps its capitals."""
-        if self.label == self.name:
-            return self.name
-        first, space, rest = self.label.partition(" ")
-        first = first.lower() if first[1:].islower() else first
-        return f"{'' if first == 'the' else 'the '}{first}{space}{rest}"
-
-    @property
     def in_sentence(self) -> str:
         """The label without a capital that only begins a line: "feed", but "R3 inlet temperature" and "HP steam"."""
         first_word = self.label.partition(" ")[0].replace("-", "")
         is_word = self.label != self.name and first_word.isalpha() and first_word[1:].islower()
         return self.label[0].lower() + self.label[1:] if is_word else self.label
+
+    @property
+    def with_article(self) -> str:
+        """Such as "the feed temperature". A bare identifier takes none."""
+        return self.in_sentence if self.label == self.name else f"the {self.in_sentence.removeprefix('the ')}"
 
     @property
     def per_unit(self) -> Scale:
@@ -93,6 +89,10 @@ class Words:
 
     model: PlantModel
     units: Units = AS_STORED
+
+    @property
+    def converts(self) -> bool:
+        return self.units != AS_STORED
 
     def variable(self, name: str, unit: str | None = None) -> Term:
         """`unit` is that of a stored figure, which may be from another revision. An unknown name is its own label."""

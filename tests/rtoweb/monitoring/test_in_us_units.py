@@ -103,6 +103,6 @@ def test_the_reason_for_skipping_is_given_in_the_users_units(us, plant, solve):
     assert moved == "Not steady: TI-1 moved 18 °F where 9 °F is allowed."
 
 
-def test_an_identifier_in_a_sentence_follows_its_plain_name(plant):
+def test_an_identifier_with_article_follows_its_plain_name(plant):
     sentence = with_names('T_out is high, e.g. by F. Write "T_out".', Words(plant.revision.model))
     assert sentence == 'Outlet temperature (T_out) is high, e.g. by F. Write "T_out".'

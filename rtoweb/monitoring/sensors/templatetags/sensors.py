@@ -37,4 +37,4 @@ def source_of_variance(context: template.Context, source: str, estimated: str) -
     name = source.removeprefix("prior of ")
     if name == source:
         return source
-    return "its prior" if name == estimated else f"prior of {page_words(context).variable(name).in_a_sentence}"
+    return "its prior" if name == estimated else f"prior of {page_words(context).variable(name).with_article}"

@@ -24,6 +24,20 @@ RUN_AXE = """async () => {
 }"""
 
 
+# These show the plant file, or what was done to it, as it is written.
+IN_THE_FILES_UNITS = (
+    "/model/",
+    "/audit/",
+    "/account/",
+    "/add-plant/",
+    "/uploads/",
+    "/manual/",
+    "/edit/",
+    "/links/new/",
+)
+SAID_TO_BE_UNCONVERTED = re.compile(r"Reads \w+ in t/h,|As recorded, in the plant file.*?</section>", re.DOTALL)
+
+
 @pytest.fixture(scope="module")
 def _drawn():
     return {}
@@ -54,6 +68,15 @@ def test_every_page_links_to_a_section_of_the_manual_that_exists(html, client):
     assert [
         address for address, link in links.items() if "#" not in link or not leads_somewhere(client, link, pages)
     ] == []
+
+
+def test_no_flow_or_price_is_left_in_tonnes_for_a_user_who_chose_pounds(html):
+    def in_tonnes(text):
+        return re.findall(r".{0,40}(?:\bt(?:/|\\u002f)h\b|\$(?:/|\\u002f)t\b)", SAID_TO_BE_UNCONVERTED.sub("", text))
+
+    converted = {address: text for address, text in html.items() if not any(a in address for a in IN_THE_FILES_UNITS)}
+    left = [f"{address} {found}" for address, text in converted.items() for found in in_tonnes(text)]
+    assert not left, "\n".join(left)
 
 
 def test_a_page_without_a_tab_is_reached_from_the_one_that_it_lies_under(html):
