@@ -14,6 +14,7 @@ NAMES = [
     "memory",
     "process_change",
     "speed",
+    "scale",
     "turndown",
     "steam_cycle",
     "reading",

@@ -14,6 +14,8 @@ from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.steady_state import steady_state_problem
 from modelsvc.solvers.transcribe import Tape, text
 
+PATIENCE_SECONDS = 15  # a few sets would take a minute, and the median does not care how long
+
 
 class PlainScript:
     def __init__(self, plant: Plant) -> None:
@@ -39,6 +41,7 @@ class PlainScript:
             e2 = f"(({text(self.values[j])}-{text(targets.value[k])})/{text(targets.sigma[k])})^2"
             model.Minimize(f"{e2}/100-2*log(0.05+0.5*exp(-0.495*{e2}))" if layout.is_tag[k] else e2)
         model.options.SOLVER, model.options.MAX_ITER = 1, 500
+        model.options.MAX_TIME = PATIENCE_SECONDS
         try:
             model.solve(disp=False)
         except Exception:  # GEKKO's way of saying that it found no solution

@@ -16,18 +16,17 @@ from tests.services import eventually
 
 ROOT = Path(__file__).parents[1]
 EARLIER = "655f4a6"  # in which every process loaded everything
-WORKERS = 2  # processes on each of the two queues, which makes eight with their parents, beat and the web server
-RUNS = 6
+WORKERS = 2  # processes on each of the two queues, as on a machine of two cores
+RUNS = 4
 PLANT = "/api/v1/plants/reformer/"
 PAGES = ("", "flowsheet/", "instruments/", "uncertainty/", "economics/")
 PRICES = {"kind": "price", "name": "reformate_flow", "start": 60, "stop": 100, "points": 21}
 SWEEP = {"scenario": "max-throughput", "axes": [PRICES]}
-PARTS = ("web server", "beat", "two workers' parents", "their four children")
+PARTS = ("web server", "beat and the keeper", "two workers' parents", "their four children")
 
 
 def use(site: Site) -> None:
     """Give every process some work: runs, a sweep on the bulk queue, and the main pages."""
-    site.token = site.token_for("engineer")
     newest = site.request(f"{PLANT}measurement-sets/")[1]["results"][0]["id"]
     order = {"measurement_set": newest, "scenario": "max-throughput"}
     for run in [site.request(f"{PLANT}runs/", order)[1] for _ in range(RUNS)]:
@@ -44,24 +43,28 @@ def megabytes(site: Site) -> dict[str, float]:
     """Proportional set sizes, in which a page that several processes share counts once."""
     web, sizes = psutil.Process(site.process.pid), dict.fromkeys(PARTS, 0.0)
     python = [web, *(each for each in site.descendants() if each.exe() == web.exe())]
-    assert len(python) == 4 + 2 * WORKERS
     for each in python:
         if each == web:
             part = "web server"
         elif each.ppid() != web.pid:
             part = "their four children"
         else:
-            part = "two workers' parents" if each.children() else "beat"
+            part = "two workers' parents" if each.children() else "beat and the keeper"
         sizes[part] += each.memory_full_info().pss / 1e6
-    return sizes | {"all eight": sum(sizes.values())}
+    return sizes
 
 
 def measured(source: Path, folder: Path) -> dict[str, float]:
     folder.mkdir()
     site = Site(folder, PYTHONPATH=str(source), RTOWEB_WORKERS=str(WORKERS))
     with redirect_stdout(None), site:
+        site.token = site.token_for("engineer")
+        for run in site.request(f"{PLANT}runs/")[1]["results"]:
+            site.finished_run(run["id"])
+        started = sum(megabytes(site).values())
         use(site)
-        return megabytes(site)
+        used = megabytes(site)
+    return used | {"all": sum(used.values()), "all, when the first start has solved its examples": started}
 
 
 def main(scale: float = 1.0) -> None:

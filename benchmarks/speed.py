@@ -1,20 +1,21 @@
 """Speed, each figure a ratio to a baseline in the same run."""
 
 import multiprocessing
-import resource
-import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.histories import quiet_story, true_readings, with_errors
 from benchmarks.plain_gekko import PlainScript
-from benchmarks.studies import print_table, seconds, steam_network, varied_reformer
+from benchmarks.studies import peak_megabytes, print_table, seconds, steam_network, varied_reformer
 from benchmarks.sweeps import PlainOptimizer
 from modelsvc import (
     Measurements,
     Optimization,
+    Plant,
     Reconciliation,
+    calibrate,
     load_plant,
     optimize,
     parse_plant,
@@ -24,31 +25,47 @@ from modelsvc import (
 from modelsvc.solvers.derivatives import equations_of
 
 Row = tuple[str, str, str]
+TRUSTED = 48  # hourly sets that the baseline is learnt from
 
 
 def reformer(sets: int) -> list[Row]:
+    """Sets that jump about the whole range, and a calibrated plant's hourly history. Each set has a faulty reading."""
     plant = load_plant("reformer")
-    readings = simulate_readings(plant, operation=varied_reformer(plant, sets, seed=7), faults=1, seed=7).readings
-    script = PlainScript(plant)
+    jumping = simulate_readings(plant, operation=varied_reformer(plant, sets, seed=7), faults=1, seed=7).readings
+    truth = true_readings(plant, TRUSTED + sets, quiet_story("reformer", TRUSTED + sets))
+    hourly = with_errors(plant, truth, seed=7, offsets=0.5, autocorrelation=0.5)
+    faults = simulate_readings(plant, sets, faults=1, seed=7).biases.set_axis(hourly.index[TRUSTED:])
+    calibrated = calibrate(plant, hourly[:TRUSTED]).plant
+    script, title = PlainScript(plant), "reformer history with all diagnostics"
+    return [
+        *_against_the_script(script, plant, jumping, f"{title}, sets far apart"),
+        *_against_the_script(script, calibrated, hourly[TRUSTED:] + faults, f"{title}, baseline and memory"),
+    ]
+
+
+def _against_the_script(script: PlainScript, plant: Plant, readings: pd.DataFrame, title: str) -> list[Row]:
     reconcile(plant, readings[:1], solver="ipopt")  # a worker compiles a plant once
+    last: dict[str, Reconciliation] = {}
+
+    def go_on(turn: pd.DataFrame, solver: str) -> None:
+        last[solver] = reconcile(plant, turn, solver=solver, previous=last.get(solver))[-1]
 
     def each_set(turn: pd.DataFrame) -> list[float]:
         return [
-            seconds(lambda: script.robust_fit(dict(turn.iloc[0]))),
-            seconds(lambda: reconcile(plant, turn, solver="ipopt")) / len(turn),
-            seconds(lambda: reconcile(plant, turn, solver="newton")) / len(turn),
+            seconds(lambda: script.robust_fit(dict(turn.iloc[0].fillna(readings.mean())))),
+            seconds(lambda: go_on(turn, "ipopt")) / len(turn),
+            seconds(lambda: go_on(turn, "newton")) / len(turn),
         ]
 
     # In turns, so that a change in the machine's load falls on both sides. Medians, as the script has very slow sets.
-    plain, ipopt, newton = np.median([each_set(readings[at : at + 10]) for at in range(0, sets, 10)], axis=0)
-    history = "reformer history with all diagnostics, {}, against a plain GEKKO fit"
+    plain, ipopt, newton = np.median([each_set(readings[at : at + 10]) for at in range(0, len(readings), 10)], axis=0)
     return [
         (
-            history.format("`newton`"),
-            f"{plain / newton:.1f} times faster",
-            f"{newton:.3f} s and {plain:.2f} s a set",
+            f"{title}, against plain GEKKO",
+            f"{plain / ipopt:.1f} times faster",
+            f"{ipopt:.3f} s and {plain:.2f} s",
         ),
-        (history.format("`ipopt`"), f"{plain / ipopt:.1f} times faster", f"{ipopt:.3f} s a set"),
+        ("the same with `newton`", f"{plain / newton:.1f} times faster", f"{newton:.3f} s"),
     ]
 
 
@@ -146,9 +163,7 @@ def _solve_network(streams: int) -> tuple[float, float]:
         return spent
 
     solve(100)  # loads the libraries
-    return solve(streams), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    return solve(streams), peak_megabytes()
 
 
 def large_network() -> list[Row]:

@@ -1,6 +1,8 @@
 """The plants and simulated operation that the benchmarks share, and how they keep time and print."""
 
 import os
+import resource
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
@@ -39,6 +41,10 @@ def seconds(work: Callable[[], object]) -> float:
     before = now()
     work()
     return now() - before
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -10,6 +10,8 @@ from celery import Celery, signals
 from kombu import Queue
 from kombu.transport import TRANSPORT_ALIASES
 
+from rtoweb.core.common import memory
+
 PROMPT, BULK = "prompt", "bulk"  # what someone waits for, and what may take long
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rtoweb.settings")
@@ -38,6 +40,11 @@ def log_warnings(**_: object) -> None:
 def share_memory(**_: object) -> None:
     """A child's garbage collector would write to every object that it inherits, and so copy all their pages."""
     gc.freeze()
+
+
+@signals.task_postrun.connect
+def give_memory_back(**_: object) -> None:
+    memory.give_back()
 
 
 @signals.heartbeat_sent.connect

@@ -16,7 +16,7 @@ from modelsvc.solvers import ipopt
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.derivatives import equations_of
 from modelsvc.solvers.linearised import Linearised, Targets
-from modelsvc.solvers.newton import chord_steps, gauss_newton
+from modelsvc.solvers.newton import NEAR, chord_steps, gauss_newton
 from modelsvc.solvers.problem import Problem, Program
 from modelsvc.solvers.projection import project
 from modelsvc.solvers.starts import typical_sizes
@@ -85,9 +85,10 @@ class Fitter:
         """Least squares on the targets of `linear`, with its factors if they reach that far."""
         step, converged = chord_steps(linear, 1e-7)
         point = linear.point + step * linear.scale
-        if converged and ((self.layout.lower <= point) & (point <= self.layout.upper)).all():
+        is_inside = ((self.layout.lower <= point) & (point <= self.layout.upper)).all()
+        if converged and is_inside:
             return Fit(linear.targets, LEAST_SQUARES, point, "newton")
-        return self.fit(linear.targets, linear.point)
+        return self.fit(linear.targets, point if is_inside and np.abs(step).max() < NEAR else linear.point)
 
     def fit_robustly(self, loss: Loss, start: Vector) -> Fit:
         """The local minimum of `loss` below `start`."""
@@ -126,7 +127,12 @@ class Fitter:
 
     def cost(self, fit: Fit) -> float:
         """The objective at a fit: chi-square, for least squares."""
-        whitened = self._whitening(fit.targets) @ (fit.targets.value - fit.point[self.layout.columns])
+        targets = fit.targets
+        misses = targets.value - fit.point[self.layout.columns]
+        if self.layout.groups:
+            whitened = self._whitening(targets) @ misses
+        else:
+            whitened = (targets.active & ~targets.exact) / targets.sigma * misses
         if fit.loss == LEAST_SQUARES:
             return float(whitened @ whitened)
         robust, plain = whitened[self.layout.is_tag], whitened[~self.layout.is_tag]
@@ -138,10 +144,9 @@ class Fitter:
         whitening = self._whitening(targets)
         sharpest = (scale[layout.columns] * np.abs(whitening.diagonal())).max(initial=0)
         divisor = max(1.0, 1e-6 * sharpest**2)  # keeps rounding in the gradient below the solvers' tolerance
-        program, parameters = self.plant.derived(_program, loss), np.concatenate([targets.value, whitening.data])
         return Problem(
-            program=program,
-            parameters=parameters,
+            program=(self.plant.original or self.plant).derived(_program, loss),
+            parameters=np.concatenate([targets.value, whitening.data]),
             start=start,
             lower=lower,
             upper=upper,

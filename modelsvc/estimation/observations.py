@@ -74,6 +74,10 @@ class Layout:
                 plant.variables[name].min,
                 plant.variables[name].max,
             )
+        # What a simulation is given: the design case's variables, what only a fit may move, and perhaps the parameters.
+        specified = np.isin(list(plant.variables), [*plant.spec.design, *plant.fixed, *plant.misses])
+        parameters = np.isin(np.arange(len(specified)), self.columns[self.is_prior])
+        self.structure.choose_basis(self.lower < self.upper, specified | parameters, specified)
 
     def of_kind(self, kind: Kind) -> np.ndarray:
         return np.array([entry.kind is kind for entry in self.entries], dtype=bool)

@@ -57,17 +57,22 @@ def all_seats(plant: Plant) -> list[Seat]:
 
 def shifts(linear: Linearised, seats: list[Seat]) -> sparse.csc_array:
     """A column per seat: how far each scaled equation misses when the seat changes by one of its own units."""
-    jacobian = linear.structure.equations.matrix(linear.slopes) @ sparse.diags_array(1 / linear.scale)
-    both = sparse.hstack([jacobian, sparse.diags_array(1 / linear.row_sizes)], format="csc")
-    return both[:, [seat.position + len(linear.point) * (seat.kind == "equation") for seat in seats]]
+    equations, (rows, variables) = linear.structure.equations, linear.structure.equations.shape
+    # The Jacobian, and beside it a column for each equation.
+    entries = np.r_[linear.slopes / linear.scale[equations.columns], 1 / linear.row_sizes]
+    starts = np.r_[equations.starts, len(equations.rows) + 1 + np.arange(rows)]
+    both = sparse.csc_array((entries, np.r_[equations.rows, np.arange(rows)], starts), shape=(rows, variables + rows))
+    return both[:, np.array([seat.position + variables * (seat.kind == "equation") for seat in seats], dtype=int)]
 
 
 def patterns(linear: Linearised, seats: list[Seat]) -> np.ndarray:
     """A column per seat: the weighted misfits that a change of one of its own units leaves on the targets."""
     structure = linear.structure
+    if not seats:
+        return np.zeros((len(linear.targets.value), 0))
     right = np.zeros((structure.size, len(seats)), order="F")
     right[structure.multipliers] = shifts(linear, seats).toarray()
-    return linear.factors.solve(right)[structure.targets] if seats else np.zeros((len(linear.targets.value), 0))
+    return linear.factors.solve(right)[structure.targets]
 
 
 def visible_seats(plant: Plant, linear: Linearised, most: int) -> list[Seat]:

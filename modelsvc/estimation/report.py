@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from modelsvc.estimation.cautions import cautions
 from modelsvc.estimation.criteria import critical_chi_square, critical_value, detectable_size
@@ -28,6 +29,7 @@ from modelsvc.plant.schema import Settings
 from modelsvc.solvers.choice import about_solvers
 
 _MOST_SHARES, _LEAST_SHARE = 5, 0.02
+_VARIABLES = TypeAdapter(dict[str, VariableResult], config={"defer_build": True})  # far quicker than one by one
 
 
 def report(
@@ -197,17 +199,18 @@ def _variables(plant: Plant, estimate: Estimate, values: Vector, sigmas: Vector)
     shares = _variance_shares(plant, estimate, sigmas)
     prior_only = final.prior_only.tolist()
     rows = zip(plant.variables.values(), _optional(values), _optional(sigmas), kinds.tolist(), strict=True)
-    return {
-        variable.name: VariableResult(
-            unit=variable.unit,
-            value=value,
-            sigma=sigma,
-            observability=kind,
-            prior_only=prior_only[j],
-            variance_shares=shares.get(j, {}),
-        )
+    fields = {
+        variable.name: {
+            "unit": variable.unit,
+            "value": value,
+            "sigma": sigma,
+            "observability": kind,
+            "prior_only": prior_only[j],
+            "variance_shares": shares.get(j, {}),
+        }
         for j, (variable, value, sigma, kind) in enumerate(rows)
     }
+    return _VARIABLES.validate_python(fields)
 
 
 def _variance_shares(plant: Plant, estimate: Estimate, sigmas: Vector) -> dict[int, dict[str, float]]:

@@ -71,7 +71,7 @@ def is_same_fit(own: Solution, fit: Fit, final: Uncertainty) -> bool:
 
 def polished(fitter: Fitter, fit: Fit, solver: str | None) -> Solution:
     for weight in _PROXIMAL_WEIGHTS:
-        problem = fitter.problem(fit.targets, fit.loss, fit.point, weight)
+        problem = _with_multipliers(fitter.problem(fit.targets, fit.loss, fit.point, weight), fit)
         if (solution := polish(problem, solver, fitter.deadline)).solved:
             break
     else:
@@ -82,6 +82,16 @@ def polished(fitter: Fitter, fit: Fit, solver: str | None) -> Solution:
         landed = (np.abs(fit.point - bound) < _AT_BOUND * scale) & (np.abs(point - bound) < _NEAR_BOUND * scale)
         point = np.where(landed, bound, point)
     return Solution("solved", fitter.verified(fit.targets, point), solution.solver)
+
+
+def _with_multipliers(problem: Problem, fit: Fit) -> Problem:
+    """Where no bound binds, the search's last step gives the optimum with its multipliers, for IPOPT to test."""
+    linear = fit.linear
+    if linear is None or (linear.held & (problem.lower < problem.upper)).any():
+        return problem
+    start = np.clip(linear.point + linear.step * linear.scale, problem.lower, problem.upper)
+    multipliers = -2 * linear.answer[linear.structure.multipliers] / linear.row_sizes
+    return replace(problem, start=start, reference=start, multipliers=multipliers)
 
 
 def _from_afar(fitter: Fitter, targets: Targets, start: Vector) -> Problem:

@@ -69,6 +69,7 @@ def _variants(plant: Plant) -> Callable[[frozenset[str], Lapses], Plant]:
             # A reaction cannot be undone, so a bed that runs backwards is taken as inert.
             if f"{stream}.F" in unbounded and (activity := plant.symbols.get(f"{unit}.activity")) is not None:
                 residuals = ca.substitute(residuals, activity, ca.SX(0))
-        return replace(plant, variables=variables, residuals=residuals, _derived={})
+        original = plant if ca.is_equal(residuals, plant.residuals) else None
+        return replace(plant, variables=variables, residuals=residuals, _derived={}, original=original)
 
     return variant

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.stats import chi2
+import scipy
 
 from modelsvc.economics.case import Case
 from modelsvc.economics.current import current_operation
@@ -106,7 +106,7 @@ def model_error_share(outcomes: Sequence[Outcome]) -> float:
     predicted, achieved, sigmas = np.array(rows).T
     misses, sigmas = achieved - predicted, np.maximum(sigmas, 1e-12)
     of_the_sum = misses.sum() / max(total_sigma(outcomes[:JUDGED_MOVES]), 1e-12)
-    chances = chi2.sf(((misses / sigmas) ** 2).sum(), len(rows)), chi2.sf(of_the_sum**2, 1)
+    chances = scipy.stats.chi2.sf(((misses / sigmas) ** 2).sum(), len(rows)), scipy.stats.chi2.sf(of_the_sum**2, 1)
     if min(chances) > _FALSE_ALARM / 2 or not predicted.any():
         return 0.0
     scatter = np.sqrt(max((misses**2 - sigmas**2).sum(), 0.0) / (predicted**2).sum())

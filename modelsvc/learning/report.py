@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from scipy.stats import norm
+import scipy
 
 from modelsvc.economics.changes import with_fixed_setpoints
 from modelsvc.economics.optimize import optimize
@@ -65,7 +65,9 @@ def _limit(forecast: LimitForecast) -> LimitResult:
         active=forecast.active,
         marginal_value=forecast.marginal_value,
         sigma=sigma,
-        chance=float(norm.cdf(limit.min, value, sigma) + norm.sf(limit.max, value, sigma)) if sigma else 0.0,
+        chance=float(scipy.stats.norm.cdf(limit.min, value, sigma) + scipy.stats.norm.sf(limit.max, value, sigma))
+        if sigma
+        else 0.0,
         back_off=forecast.margin,
     )
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from scipy import linalg
-from scipy.optimize import Bounds, LinearConstraint, milp, minimize
 
 from modelsvc.economics.results import Side
 from modelsvc.learning.corrected import CorrectedModel, Prediction
@@ -104,11 +104,14 @@ def best_within(model: CorrectedModel, region: Region, start: Prediction, aim: V
 def _seems_feasible(region: Region, start: Prediction) -> bool:
     """Whether the limits can be kept, to first order. A search for what cannot be had is the longest of all."""
     sizes, at_zero = row_sizes(start), start.values - start.slopes @ start.move
-    rows = LinearConstraint(
+    rows = scipy.optimize.LinearConstraint(
         start.slopes / sizes[:, None], (region.lower - at_zero) / sizes, (region.upper - at_zero) / sizes
     )
     return (
-        bool(len(start.move)) and milp(0 * start.move, constraints=rows, bounds=Bounds(region.low, region.high)).success
+        bool(len(start.move))
+        and scipy.optimize.milp(
+            0 * start.move, constraints=rows, bounds=scipy.optimize.Bounds(region.low, region.high)
+        ).success
     )
 
 
@@ -144,12 +147,14 @@ def _minimized(
     predict(start.move)
     first, radius = start.move, np.inf
     for _ in range(restarts + 1 if count else 0):
-        ended = minimize(
+        ended = scipy.optimize.minimize(
             objective,
             first,
             jac=True,
             method="SLSQP",
-            bounds=Bounds(np.maximum(region.low, first - radius), np.minimum(region.high, first + radius)),
+            bounds=scipy.optimize.Bounds(
+                np.maximum(region.low, first - radius), np.minimum(region.high, first + radius)
+            ),
             constraints=[room] if len(rows) else [],
             options={"ftol": TOLERANCE / 10, "maxiter": _MOST_ITERATIONS},
         )

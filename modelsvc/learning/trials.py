@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg, special
 
 from modelsvc.learning.corrected import CorrectedModel, Prediction
 from modelsvc.learning.search import TOLERANCE, Binding, Region
@@ -20,7 +20,7 @@ _PROBE = 0.05  # the distance at which a line's curvature is taken
 _TELLING_LOSS = 0.005  # of the objective: what the model must expect a place to lose, for it to test the optimum
 _TELLING_DISTANCE = 0.1  # where the profit is flatter than that, this far away will do
 _NEARLY = 0.6  # of that distance: a past set that counts as having been there
-_NORMAL = stats.norm.ppf((np.arange(400) + 0.5) / 400)  # a normal variable, as equally likely values
+_NORMAL = special.ndtri((np.arange(400) + 0.5) / 400)  # a normal variable, as equally likely values
 
 
 @dataclass(frozen=True)

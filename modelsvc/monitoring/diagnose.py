@@ -16,6 +16,7 @@ from modelsvc.monitoring.evidence import RECENT
 from modelsvc.monitoring.judge import Judge
 from modelsvc.monitoring.regions import regions
 from modelsvc.monitoring.residuals import Progress
+from modelsvc.monitoring.scan import MOST_FAULTS
 from modelsvc.monitoring.screening import SHORTEST, frozen_since, frozen_spells, missing_since
 from modelsvc.monitoring.verdicts import Verdicts
 from modelsvc.plant.model import Plant
@@ -95,6 +96,7 @@ def diagnose(
         (unfitted, f"{unfitted} sets had no readings or could not be fitted, and were left out."),
         (len(spiking), f"Readings of {listing(spiking)} that are far too large to be true were left out."),
         (found.upsets, "Sets that stand far out from those around them were left out."),
+        (found.is_crowded, f"The search ends at {MOST_FAULTS} steps and drifts in one region, so there may be more."),
     ]
     return Diagnosis(
         sets=len(used),

@@ -17,7 +17,9 @@ from modelsvc.monitoring.sparse_evidence import SparseEvidence
 from modelsvc.plant.model import Vector
 
 WHOLE = 600  # tags; a plant of no more is one region
-_CORE, _AROUND = 350, 300  # columns
+_CORE, _AROUND = 350, 250  # columns
+# Through a header, every fault of the plant is faintly tied to every core. Only the worst are fitted with it.
+_NEAR, _DISTANT = 0.1, 40  # a correlation, and the most columns with less
 _LINKED = 0.05  # the correlation with a core, below which a typical fault spills a sixth of a sigma into it
 _PROBES = 16  # random mixtures of a core's columns; they give a correlation with it to about a fifth
 _FEW_PROBES = 4  # while a core grows, where a wrong choice only makes it less compact
@@ -76,8 +78,10 @@ class _Links:
         return core
 
     def around(self, core: np.ndarray) -> np.ndarray:
-        spill = self._closeness(core, _PROBES) * self.strength * ~core
-        return np.isin(np.arange(len(core)), _closest(spill, _AROUND))
+        closeness = self._closeness(core, _PROBES) * ~core
+        spill, is_near = closeness * self.strength, closeness > _NEAR
+        chosen = _closest(spill * is_near, _AROUND) + _closest(spill * ~is_near, _DISTANT)
+        return np.isin(np.arange(len(core)), chosen)
 
     def _closeness(self, core: np.ndarray, probes: int) -> Vector:
         """For each column, the root of the sum of its squared correlations with the core's."""

@@ -36,6 +36,7 @@ class Trends:
     level_sigma: Vector
     by_priors: Vector  # the share of each column's information that the parameters' priors bring
     left: np.ndarray  # each set's misfits without the faults and the healthy errors, in their standard deviations
+    is_crowded: bool  # the search ended at its most faults, so there may be more
 
 
 def find_trends(evidence: PooledEvidence, healthy: HealthyErrors, times: Vector) -> Trends:
@@ -58,10 +59,10 @@ def find_trends(evidence: PooledEvidence, healthy: HealthyErrors, times: Vector)
     found: dict[Fault, list[int]] = {fault: [] for fault in faults}
     for _ in range(2):
         found = _reshaped(scan, scan.reattributed(list(found))) if found else {}
-    return _sized(scan, found)
+    return _sized(scan, found, is_crowded=len(faults) >= MOST_FAULTS)
 
 
-def _sized(scan: Scan, found: dict[Fault, list[int]]) -> Trends:
+def _sized(scan: Scan, found: dict[Fault, list[int]], is_crowded: bool) -> Trends:
     faults = list(found)
     sizes, inverse, left = scan.fit(faults)
     spread = np.sqrt(scan.inflation[[fault.column for fault in faults]])
@@ -80,6 +81,7 @@ def _sized(scan: Scan, found: dict[Fault, list[int]]) -> Trends:
         level_sigma=np.sqrt(scan.inflation / precision),
         by_priors=scan.variance[-1] / np.maximum(scan.variance.sum(axis=0), 1e-300),
         left=left[:-1] / np.sqrt(np.where(variance > 0, variance, np.nan)),
+        is_crowded=is_crowded,
     )
 
 

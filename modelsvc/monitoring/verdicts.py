@@ -17,12 +17,14 @@ class Verdicts:
         self.by_entry: dict[int, TagVerdict] = {}  # of the layout
         self.changes: dict[str, ProcessChange] = {}
         self.upsets = 0  # the most sets that a region has left out
+        self.is_crowded = False  # whether a region has as many faults as are looked for
         self._verdict_on = verdict_on
         self._settled: set[str] = set()  # the columns of the faults that are decided, and their alternatives
 
     def add(self, judge: Judge, core: np.ndarray) -> None:
         """A region decides its core. A fault is decided with its alternatives, by the first region to hold one."""
         self.upsets = max(self.upsets, judge.upsets)
+        self.is_crowded |= bool(judge.trends and judge.trends.is_crowded)
         contested = {k for group in _contests(judge) if core[group].any() for k in group}
         own = {k for k in contested.union(np.flatnonzero(core).tolist()) if judge.names[k] not in self._settled}
         self._settled.update(judge.names[k] for k in contested)

@@ -63,6 +63,7 @@ class Plant:
     # Quantities that follow from the variables and that the model has no need of, each with its definition.
     offers: Mapping[str, tuple[Variable, Callable[[], Value]]] = field(default_factory=dict)
     _derived: dict[Any, Any] = field(default_factory=dict)
+    original: "Plant | None" = None  # of a variant that differs from it only in its bounds, and shares its derivatives
 
     def __repr__(self) -> str:
         sizes = f"{len(self.variables)} variables, {len(self.equations)} equations, {len(self.tags)} tags"

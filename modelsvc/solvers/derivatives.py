@@ -31,8 +31,8 @@ class Derivatives:
         self._jacobian = jacobian(rows, unknowns)
         self.shape = self._jacobian.shape
         starts, indices = self._jacobian.sparsity().get_ccs()
-        self._starts, self.rows = np.array(starts), np.array(indices, dtype=int)
-        self.columns = np.repeat(np.arange(self.shape[1]), np.diff(self._starts))
+        self.starts, self.rows = np.array(starts), np.array(indices, dtype=int)
+        self.columns = np.repeat(np.arange(self.shape[1]), np.diff(self.starts))
         self._point, self._values, self._slopes = (np.zeros(n) for n in (self.shape[1], self.shape[0], len(indices)))
         self._function = ca.Function("rows", [unknowns], [ca.densify(rows), self._jacobian])
         self._buffer, self._evaluate = self._function.buffer()
@@ -64,7 +64,7 @@ class Derivatives:
         return int(self._function.n_instructions())
 
     def matrix(self, slopes: Vector) -> sparse.csc_array:
-        return sparse.csc_array((slopes, self.rows, self._starts), shape=self.shape)
+        return sparse.csc_array((slopes, self.rows, self.starts), shape=self.shape)
 
     def is_linear_in(self, columns: np.ndarray) -> bool:
         chosen = columns.tolist()
@@ -97,7 +97,7 @@ class Derivatives:
 
 
 def equations_of(plant: Plant) -> Derivatives:
-    return plant.derived(_differentiate)
+    return (plant.original or plant).derived(_differentiate)
 
 
 def _differentiate(plant: Plant) -> Derivatives:

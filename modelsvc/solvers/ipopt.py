@@ -1,7 +1,7 @@
 """IPOPT inside CasADi. The problem is built once; scales, bounds and data are its parameters."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import casadi as ca
 import numpy as np
@@ -33,6 +33,17 @@ _WARM_START = {
     "bound_mult_init_method": "mu-based",
     "constr_mult_init_max": 1e15,
 }
+# IPOPT only tests the conditions of an optimum, which takes no second derivatives and no factorisation. In a fit, this
+# gradient is a millionth of a sigma even for a variable whose sigma is as large as itself.
+_AS_GIVEN = {
+    "max_iter": 0,
+    "tol": 1e-6,
+    "hessian_approximation": "limited-memory",
+    "warm_start_init_point": "yes",
+    **dict.fromkeys(["warm_start_bound_push", "warm_start_bound_frac", "warm_start_mult_bound_push"], 1e-14),
+}
+_Start = Literal["cold", "warm", "as given"]
+_STARTS: dict[_Start, dict[str, Any]] = {"cold": {}, "warm": _WARM_START, "as given": _AS_GIVEN}
 
 
 class _Clock(ca.Callback):
@@ -70,23 +81,25 @@ class _Solvers:
         outputs = [self.nlp["g"], jacobian(self.nlp["g"], scaled)]
         self.jacobian = ca.Function("nlp_jac_g", [scaled, self.nlp["p"]], outputs, ["x", "p"], ["g", "jac_g_x"])
         self.clock = _Clock()
-        self.built: dict[bool, ca.Function] = {}
+        self.built: dict[_Start, ca.Function] = {}
         self.independent_under: bytes | None = None
 
-    def get(self, warm: bool) -> ca.Function:
-        if warm not in self.built:
+    def get(self, start: _Start) -> ca.Function:
+        if start not in self.built:
             options: dict[str, Any] = {
                 "print_time": False,
                 "show_eval_warnings": False,
                 "calc_lam_p": False,
                 "no_nlp_grad": True,
             }
-            options |= {"iteration_callback": self.clock, "ipopt": _OPTIONS | (_WARM_START if warm else {})}
+            options |= {"iteration_callback": self.clock, "ipopt": _OPTIONS | _STARTS[start]}
             options["jac_g"] = self.jacobian
-            for other in self.built.values():  # the derivatives are the costly part
-                options |= {"grad_f": other.get_function("nlp_grad_f"), "hess_lag": other.get_function("nlp_hess_l")}
-            self.built[warm] = ca.nlpsol("ipopt", "ipopt", self.nlp, options)
-        return self.built[warm]
+            for kind, other in self.built.items():  # the derivatives are the costly part
+                options["grad_f"] = other.get_function("nlp_grad_f")
+                if "as given" not in (kind, start):
+                    options["hess_lag"] = other.get_function("nlp_hess_l")
+            self.built[start] = ca.nlpsol("ipopt", "ipopt", self.nlp, options)
+        return self.built[start]
 
 
 def solve(problem: Problem, deadline: Deadline, warm: bool = False) -> Solution:
@@ -94,9 +107,11 @@ def solve(problem: Problem, deadline: Deadline, warm: bool = False) -> Solution:
     solvers, kinds = problem.program.compiled(_Solvers), _kinds_of_bounds(problem)
     # Finding the rows that repeat others takes a factorisation. In a series of sets there are usually none.
     every_row = np.ones(len(problem.row_lower), dtype=bool)
-    if warm and kinds == solvers.independent_under and (quick := _run(problem, every_row, deadline, warm)).solved:
+    if problem.multipliers is not None and (quick := _run(problem, every_row, deadline, "as given")).solved:
         return quick
-    solution = _run(problem, problem.imposed, deadline, warm)
+    if warm and kinds == solvers.independent_under and (quick := _run(problem, every_row, deadline, "warm")).solved:
+        return quick
+    solution = _run(problem, problem.imposed, deadline, "warm" if warm else "cold")
     if warm:
         solvers.independent_under = kinds if solution.solved and problem.imposed.all() else None
     if solution.status == "failed" and np.isfinite(solution.point).all():
@@ -105,7 +120,7 @@ def solve(problem: Problem, deadline: Deadline, warm: bool = False) -> Solution:
         again = replace(problem, start=solution.point, scale=scale)
         rescaled = (np.abs(np.log10(scale / problem.scale)) > 1).any()
         if warm or rescaled or (again.imposed != problem.imposed).any():
-            solution = _run(again, again.imposed, deadline, False)
+            solution = _run(again, again.imposed, deadline, "cold")
     return solution
 
 
@@ -123,12 +138,15 @@ def _kinds_of_bounds(problem: Problem) -> bytes:
     return np.r_[problem.lower < problem.upper, problem.row_lower < problem.row_upper].tobytes()
 
 
-def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, warm: bool) -> Solution:
+def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, start: _Start) -> Solution:
     deadline.check()
     solvers = problem.program.compiled(_Solvers)
-    solver, solvers.clock.deadline = solvers.get(warm), deadline
+    solver, solvers.clock.deadline = solvers.get(start), deadline
     scale, sizes = problem.scale, problem.row_sizes
-    answer = solver(
+    multipliers = problem.multipliers if start == "as given" and problem.multipliers is not None else 0.0
+    scaled, report = _call(
+        solver,
+        lam_g0=multipliers * sizes / problem.objective_scale,
         x0=np.clip(problem.start, problem.lower, problem.upper) / scale,
         p=np.r_[
             problem.parameters,
@@ -143,8 +161,7 @@ def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, warm: bool) 
         lbg=np.where(imposed, problem.row_lower / sizes, -np.inf),
         ubg=np.where(imposed, problem.row_upper / sizes, np.inf),
     )
-    point = np.clip(answer["x"].full().ravel() * scale, problem.lower, problem.upper)
-    report = solver.stats()
+    point = np.clip(scaled * scale, problem.lower, problem.upper)
     status: Status = "failed"
     # A step too small to represent is convergence as far as the arithmetic goes.
     converged = report["success"] or report["return_status"] == "Search_Direction_Becomes_Too_Small"
@@ -160,3 +177,15 @@ def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, warm: bool) 
     else:
         deadline.check()
     return Solution(status, point, NAME)
+
+
+def _call(solver: ca.Function, **inputs: Vector) -> tuple[Vector, dict[str, Any]]:
+    """The last iterate, and the solver's report. Through buffers, as converting arrays to CasADi's own is slow."""
+    buffer, evaluate = solver.buffer()
+    arrays = {name: np.ascontiguousarray(values, dtype=float) for name, values in inputs.items()}
+    for name, values in arrays.items():
+        buffer.set_arg(solver.index_in(name), values.data)
+    point = np.zeros(len(arrays["x0"]))
+    buffer.set_res(solver.index_out("x"), point.data)
+    evaluate()
+    return point, buffer.stats()

@@ -11,6 +11,7 @@ determines where they are, and the tiny d tolerates dependent equations. No matr
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,11 +21,14 @@ from scipy.sparse.linalg import SuperLU
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.derivatives import equations_of
 from modelsvc.solvers.rank import factorise
+from modelsvc.solvers.reduced import Basis, Reduced
 
 DAMPING = 1e-8  # e: as if each variable were known beforehand to 10,000 times its size
 _SLACK = 1e-16  # d, unless a target is so accurate that this would show
 _FIRM = 1e-8  # the move, d over a singular value squared, that a push of 1 gives where that value is 1e-4
 _EXACT = 1e-14  # the variance, in sigmas, of a target that must be met
+# Eliminating the equations first pays from this many of them, while the targets and the degrees of freedom are so few.
+_MANY_EQUATIONS, _MOST_DENSE = 100, 200
 
 
 @dataclass(frozen=True)
@@ -70,9 +74,18 @@ class Structure:
         diagonal = np.arange(count, self.size)
         row = np.r_[self.correlation.row, below, beside, diagonal]
         column = np.r_[self.correlation.col, beside, below, diagonal]
+        self.basis: Basis | None = None
         self._order = np.lexsort((row, column))
         self._indices = row[self._order].astype(np.int32)
         self._starts = np.r_[0, np.cumsum(np.bincount(column, minlength=self.size))].astype(np.int32)
+
+    def choose_basis(self, movable: np.ndarray, *choices: np.ndarray) -> None:
+        """Takes the first choice of variables to be given that leaves one for each equation. All are masks."""
+        rows = self.equations.shape[0]
+        given = next((each & movable for each in choices if (movable & ~each).sum() == rows), None)
+        if given is not None and rows >= _MANY_EQUATIONS and len(self.columns) + given.sum() <= _MOST_DENSE:
+            with suppress(RuntimeError):
+                self.basis = Basis(self.equations, np.flatnonzero(given), np.flatnonzero(movable & ~given))
 
     def assemble(self, correlation: Vector, slopes: Vector, diagonal: Vector) -> sparse.csc_array:
         values = np.concatenate([correlation, slopes, slopes, diagonal])[self._order]
@@ -91,9 +104,8 @@ class Linearised:
         self.target_slopes = np.where(targets.active, scale[columns] / targets.sigma, 0.0)
         linked = (targets.active[pairs.row] & targets.active[pairs.col]) | (pairs.row == pairs.col)
         self._correlation = pairs.data * linked * np.where((targets.exact & targets.active)[pairs.row], _EXACT, 1.0)
-        self._movable = np.concatenate([self.target_slopes * ~held[columns], self.slopes * ~held[equations.columns]])
         sharpest = (self.target_slopes * ~targets.exact).max(initial=1.0)
-        self.factors = self._factorise(DAMPING, min(_SLACK, 1e-7 / sharpest**2))
+        self.factors = self._reduced() or self._factorise(DAMPING, min(_SLACK, 1e-7 / sharpest**2))
         self.answer = self.factors.solve(np.concatenate([self.misfit(point), np.zeros(len(point)), -self.residuals]))
         self.step, self.weighted_misfit = self.answer[structure.variables], self.answer[structure.targets]
 
@@ -103,7 +115,18 @@ class Linearised:
 
     def _factorise(self, damping: float, slack: float | Vector) -> SuperLU:
         diagonal = np.concatenate([np.where(self.held, -1.0, -damping), np.full(len(self.residuals), slack)])
-        return factorise(self.structure.assemble(self._correlation, self._movable, diagonal))
+        structure, movable = self.structure, ~self.held
+        slopes = self.target_slopes * movable[structure.columns], self.slopes * movable[structure.equations.columns]
+        return factorise(structure.assemble(self._correlation, np.concatenate(slopes), diagonal))
+
+    def _reduced(self) -> Reduced | None:
+        basis, pairs, columns = self.structure.basis, self.structure.correlation, self.structure.columns
+        if not basis or not basis.suits(self.held) or not (equations := basis.at(self.slopes)):
+            return None
+        correlation = np.zeros(pairs.shape)
+        correlation[pairs.row, pairs.col] = self._correlation
+        slopes = self.target_slopes * ~self.held[columns]
+        return Reduced(basis, equations, columns, slopes, correlation, DAMPING, self.held)
 
     def is_determined(self) -> bool:
         """Whether every variable surely resists a push. If not, only a test of the rank tells which ones are open."""
@@ -118,6 +141,8 @@ class Linearised:
 
     def respond(self, misfits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each column of target misfits: the weighted misfit that remains, and how the variables move."""
+        if isinstance(self.factors, Reduced):
+            return self.factors.respond(misfits)
         right = np.zeros((self.structure.size, misfits.shape[1]), order="F")
         right[self.structure.targets] = misfits
         answer = self.factors.solve(right)

@@ -18,7 +18,7 @@ _MOST_CHORD_STEPS = 20
 _WRONG_SIGN = 1e-6  # a multiplier that releases a variable from its bound, and is more than rounding
 _STALLED = 1e-14  # a step, in typical sizes, that rounding swallows
 _TO_BOUND = 0.9  # the share of the way to a bound that a step which overshoots it may go
-_NEAR = 0.5  # a step, in typical sizes, short enough for the factors to stay useful
+NEAR = 0.5  # a step, in typical sizes, short enough for the factors to stay useful
 
 
 def gauss_newton(
@@ -78,7 +78,7 @@ def gauss_newton(
             if np.abs(linear.step).max() < _STALLED:
                 break
         step, exact, longest = linear.step, structure.is_linear, np.abs(linear.step).max()
-        if not exact and longest < _NEAR and not weigh:
+        if not exact and longest < NEAR and not weigh:
             step, exact = chord_steps(linear, tolerance / 2000)
         elif not exact:
             step = step / max(1.0, longest)

@@ -80,6 +80,7 @@ class Problem:
     regularisation: Vector
     objective_scale: float = 1.0
     implied_lower: np.ndarray | bool = False  # the variables whose lower bound follows from the rows, and never binds
+    multipliers: Vector | None = None  # of the rows, in their own units, where `start` is thought to be the optimum
 
     @cached_property
     def _at_start(self) -> tuple[Vector, Vector, Vector]:

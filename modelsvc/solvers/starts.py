@@ -88,7 +88,8 @@ def typical_sizes(plant: Plant, point: Vector) -> Vector:
     slopes = np.abs(equations(point)[1])
     is_linear = plant.derived(_enters_linearly)
     # A variable that a row hardly feels may be large, but not if it stands in a product or a function elsewhere.
-    is_curved = np.isin(equations.columns, equations.columns[equations.curved | (~is_linear & (slopes > 0))])
+    bends = equations.curved | (~is_linear & (slopes > 0))
+    is_curved = (np.bincount(equations.columns[bends], minlength=len(sizes)) > 0)[equations.columns]
     added = is_linear & (slopes > np.where(is_curved, _FAINT, 0))
     rows, columns = equations.rows[added], equations.columns[added]
     reach, raised = sizes.copy(), np.zeros(len(sizes), dtype=bool)

@@ -33,7 +33,7 @@ _OPERATIONS: dict[int, tuple[str, Callable[..., float]]] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class _Step:
     operation: int
     inputs: tuple[int, ...]

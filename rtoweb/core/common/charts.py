@@ -1,5 +1,7 @@
 """The look that all charts share."""
 
+from __future__ import annotations  # so that Plotly is loaded only to draw
+
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from html import escape

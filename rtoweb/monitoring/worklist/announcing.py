@@ -8,7 +8,6 @@ from rtoweb import datadir
 from rtoweb.core.webhooks.events import Event
 from rtoweb.core.webhooks.outbox import announce
 from rtoweb.monitoring.worklist.models import FaultFinding
-from rtoweb.monitoring.worklist.serializers import WorklistItemSerializer
 
 
 def announce_finding(instance: FaultFinding, created: bool, raw: bool, **_: object) -> None:
@@ -17,6 +16,8 @@ def announce_finding(instance: FaultFinding, created: bool, raw: bool, **_: obje
 
 
 def finding_data(finding_id: int) -> dict[str, Any]:
+    from rtoweb.monitoring.worklist.serializers import WorklistItemSerializer  # a worker needs no REST otherwise
+
     finding = FaultFinding.objects.get(pk=finding_id)
     page = datadir.link(reverse("finding", args=[finding.plant.slug, finding.pk]))
     return WorklistItemSerializer(finding).data | {"page": page}

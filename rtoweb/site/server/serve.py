@@ -20,7 +20,7 @@ from filelock import FileLock
 from modelsvc.findings import refusal
 from rtoweb import datadir
 from rtoweb.celery import BULK, PROMPT, app
-from rtoweb.core.common import environment
+from rtoweb.core.common import environment, memory
 from rtoweb.core.jobs import folder_broker
 from rtoweb.core.jobs.broker import FAULTS, explained
 from rtoweb.site.demo import PAGE as DEMO_PAGE
@@ -119,23 +119,20 @@ def _scratch() -> Iterator[Path]:
 
 
 def _celery(part: str, scratch: Path) -> Child:
-    command = [sys.executable, "-P", "-m", "celery", "--quiet", "--app", "rtoweb.celery"]
     if part == "beat":
-        command += ["beat", f"--schedule={scratch / 'beat'}"]
-    else:
-        queue = {"worker": PROMPT, "bulk-worker": BULK}[part]
-        command += ["worker", f"--queues={queue}", f"--hostname={queue}-{os.getpid()}@%h"]
-        command += ["--without-mingle", "--without-gossip"]
-        processes = environment.count("RTOWEB_WORKERS", min(os.cpu_count() or 1, 4))
-        # Windows cannot fork, and a compiled plant must not be solved from two threads.
-        command += ["--pool=threads", "--concurrency=1"] if sys.platform == "win32" else [f"--concurrency={processes}"]
+        return Child(part, [sys.executable, "-P", "-m", "rtoweb.site.server.beat"])
+    queue = {"worker": PROMPT, "bulk-worker": BULK}[part]
+    command = [sys.executable, "-P", "-m", "celery", "--quiet", "--app", "rtoweb.celery"]
+    command += ["worker", f"--queues={queue}", f"--hostname={queue}-{os.getpid()}@%h"]
+    command += ["--without-mingle", "--without-gossip"]
+    processes = environment.count("RTOWEB_WORKERS", min(os.cpu_count() or 1, 4))
+    # Windows cannot fork, and a compiled plant must not be solved from two threads.
+    command += ["--pool=threads", "--concurrency=1"] if sys.platform == "win32" else [f"--concurrency={processes}"]
     variables = {
         "TMPDIR": str(scratch),  # what a killed solver leaves behind goes when the server does
         "OPENBLAS_NUM_THREADS": "1",  # the processes are the parallelism
         "CELERY_SKIP_CHECKS": "1",
     }
-    if part == "beat":
-        variables["DJANGO_SETTINGS_MODULE"] = "rtoweb.site.server.beat_settings"
     return Child(part, command, variables)
 
 
@@ -144,5 +141,6 @@ def _start_web_server(listener: socket.socket) -> None:
 
     # Django believes one proxy header, and only where RTOWEB_URL says that there is a proxy.
     options = {"threads": 8, "connection_limit": 500, "ident": "RTOweb", "clear_untrusted_proxy_headers": False}
+    memory.share_one_heap()
     server = waitress.create_server(application, sockets=[listener], **options)
     threading.Thread(target=server.run, name="web", daemon=True).start()

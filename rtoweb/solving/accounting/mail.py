@@ -13,11 +13,10 @@ from modelsvc.findings import InputError, refusal
 from rtoweb import datadir
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import require
-from rtoweb.core.common.downloads import FORMATS
 from rtoweb.core.common.mail import recipients, send_mail
 from rtoweb.core.common.templatetags.display import moment
 from rtoweb.core.plants.models import Plant
-from rtoweb.solving.accounting import tables, wording
+from rtoweb.solving.accounting import wording
 from rtoweb.solving.accounting.models import Balance, Mailing
 from rtoweb.solving.accounting.services import bring_up_to_date, standing_of
 
@@ -84,7 +83,10 @@ def _send_if_ready(mailing: Mailing) -> None:
     balance = standing.result()
     if _expects_more(balance.result) and timezone.now() < period.end + MOST_WAIT:
         return
-    workbook = f"{tables.file_name(balance)}.xlsx", tables.download(balance, "xlsx").content, FORMATS["xlsx"]
+    from rtoweb.solving.accounting import tables  # downloads bring in the REST framework, which few workers need
+
+    file = tables.download(balance, "xlsx")
+    workbook = f"{tables.file_name(balance)}.xlsx", file.content, file["Content-Type"]
     subject = f"{plant}: balance of {period}{' (simulated data)' if balance.simulated else ''}"
     send_mail(subject, "\n\n".join(filter(None, [subject, *_paragraphs(balance)])), mailing.recipients, [workbook])
     moved_on = {"next_day": period.next.first_day, "held_until": None, "sent_at": timezone.now(), "problem": ""}

@@ -1,3 +1,5 @@
+from __future__ import annotations  # so that Plotly is loaded only to draw
+
 import plotly.graph_objects as go
 
 from modelsvc import Optimization, Reconciliation

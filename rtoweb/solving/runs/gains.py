@@ -1,5 +1,7 @@
 """One run's gain in words: how sure it is, where it comes from, and what safety would cost."""
 
+from __future__ import annotations  # so that Plotly is loaded only to draw
+
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist

@@ -53,9 +53,10 @@ def test_gekko_agrees_with_the_dense_textbook_solution(share_measured):
     assert_agrees(result, expected)
 
 
-@pytest.mark.parametrize("share_measured", [0.6, 0.95])
+@pytest.mark.parametrize("share_measured", [0.3, 0.6, 0.95])
 def test_the_routes_for_large_plants_agree_with_the_dense_textbook_solution(monkeypatch, share_measured):
     monkeypatch.setattr(uncertainty, "_BLOCK", 1)
+    monkeypatch.delattr(uncertainty.Uncertainty, "_by_columns")  # not even where flows are unobservable
     model, readings, expected = network_case(3, 60, 160, share_measured)
     assert_agrees(fit(model, readings), expected)
 

@@ -88,7 +88,7 @@ def window_start(start: datetime, length: timedelta, zone: str) -> str:
 
 
 @register.simple_tag
-def chart(figure: go.Figure, description: str) -> str:
+def chart(figure: "go.Figure", description: str) -> str:
     return format_html(
         '<div class="chart" role="img" aria-label="{}" style="height: {}px" data-figure="{}"></div>',
         description,
