@@ -49,7 +49,6 @@ class AsRead:
 
         by_load = np.zeros(len(read)) if is_stopped and not len(near) else load * usual
         by_meter = np.where(is_still, 0.0, counted - correction * np.fmin(load, 1.0))
-        by_meter = np.where(self._is_flow, by_meter.clip(0), by_meter)
         self.values[row] = np.where(np.isfinite(read), by_meter, by_load)
 
         # Nothing has checked these readings, so whatever is out of step with the others may be an error.

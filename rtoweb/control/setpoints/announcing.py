@@ -10,6 +10,5 @@ def publication_data(publication_id: int) -> dict[str, Any]:
     from rtoweb.control.setpoints.serializers import setpoints_json  # a worker needs no REST otherwise
 
     publication = Publication.objects.get(pk=publication_id)
-    if Publication.objects.filter(plant=publication.plant_id, pk__gt=publication_id).exists():
-        return setpoints_json(publication) | {"status": "replaced", "setpoints": {}}
-    return setpoints_json(publication)
+    newer = Publication.objects.filter(plant=publication.plant_id, pk__gt=publication_id)
+    return setpoints_json(publication, is_replaced=newer.exists())

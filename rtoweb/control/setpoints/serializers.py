@@ -52,8 +52,10 @@ _ONLY_IF_CURRENT = ("fixed", "as_read")
 _SETPOINTS = SetpointsSerializer()  # building its fields costs more than the rest of a pull
 
 
-def setpoints_json(publication: Publication | None) -> dict[str, Any]:
+def setpoints_json(publication: Publication | None, is_replaced: bool = False) -> dict[str, Any]:
     data = _SETPOINTS.to_representation(publication or {"status": "none", "setpoints": {}, "warnings": []})
+    if is_replaced:
+        data["status"] = "replaced"
     if data["status"] == "current":
         return data
     return {name: value for name, value in data.items() if name not in _ONLY_IF_CURRENT} | {"setpoints": {}}

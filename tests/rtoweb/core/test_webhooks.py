@@ -144,6 +144,7 @@ def test_a_late_retry_has_no_setpoints_that_have_ceased_to_hold(
     deliver(seconds=5)
     first, retry = receiver.verified(secret)[:2]
     assert (first["data"]["status"], retry["data"]["status"], retry["data"]["setpoints"]) == ("current", fate, {})
+    assert not {"fixed", "as_read"} & retry["data"].keys()
     assert receiver.received[0][1]["webhook-id"] == receiver.received[1][1]["webhook-id"]
 
 
