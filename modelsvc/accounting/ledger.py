@@ -120,7 +120,8 @@ class Ledger:
         sides: dict[str, Role] = {"in": "component-in", "out": "component-out"}
         for name, component in carried.items() if len(carried) > 1 else ():
             called = component.description.partition(",")[0]
-            label = called[0].upper() + called[1:] if 0 < len(called) <= _LONGEST_NAME else name
+            label = called if 0 < len(called) <= _LONGEST_NAME else name
+            label = label.capitalize() if label.islower() else label
             for side, role in sides.items():
                 rate = total_of([line.rate * self._fraction(line, name) for line in ends if line.role == side])
                 yield Line(role, name, label, ends[0].amount, rate, (), ends[0].circuit)

@@ -1,8 +1,11 @@
 from contextlib import suppress
+from datetime import timedelta
+from zoneinfo import ZoneInfo
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 from django_htmx.middleware import HtmxDetails
@@ -11,6 +14,7 @@ from modelsvc.findings import InputError
 from modelsvc.signals import MIN_COVERAGE
 from rtoweb.core.common.downloads import table_response
 from rtoweb.core.common.errors import Conflict
+from rtoweb.core.common.words import words_for
 from rtoweb.core.plants.services import find_plant
 from rtoweb.inputs.measurements.spans import readings_span, recent, sets_span
 from rtoweb.solving.periods import services, tables
@@ -49,13 +53,14 @@ def period(request: HttpRequest, period_id: int) -> HttpResponse:
     if HtmxDetails(request) and not found.is_active:
         return HttpResponseClientRefresh()
     context = {"plant": found.plant, "tab": "periods", "period": found, "timeline": timeline_of(found)}
-    context["ended"] = found.total - found.waiting
+    context |= {"ended": found.total - found.waiting, "words": words_for(request, found.revision.model)}
     if HtmxDetails(request):
         return render(request, "solving/periods/_results.html", context)
     only = request.GET.get("only")
     windows = found.windows.filter(status=only) if only in Window.Status.values else found.windows
     page = Paginator(windows.exclude(status=Window.Status.WAITING).reverse(), 50).get_page(request.GET.get("page"))
-    return render(request, "solving/periods/period.html", context | {"page": page, "only": only})
+    last_day = timezone.localdate(found.end - timedelta.resolution, ZoneInfo(found.plant.timezone))
+    return render(request, "solving/periods/period.html", context | {"page": page, "only": only, "last_day": last_day})
 
 
 @require_POST
