@@ -180,7 +180,7 @@ CELERY_BEAT_SCHEDULE = {  # each task states its name, so that queued messages o
         "trends.tasks.follow_plants": 15,
         "overview.tasks.follow_plants": 15,
         "worklist.tasks.follow_links": 15,
-        "accounting.tasks.wake_mail": 300,
+        "accounting.tasks.wake_mail": 60,
         "worklist.tasks.follow_plants": 600,
         "equipment.tasks.follow_plants": 600,
         "operations.tasks.tidy": 3600,

@@ -57,6 +57,8 @@ class _Report:
 
     def __init__(self, rates: Rates, sums: Sums) -> None:
         self.lines, self.sums = rates.lines, sums
+        self.roles = np.array([line.role for line in self.lines])
+        self.circuits = np.array([line.circuit for line in self.lines])
         self.largest: dict[Amount, float] = defaultdict(float)
         for line, total in zip(self.lines, np.nan_to_num(sums.totals), strict=True):
             self.largest[line.amount] = max(self.largest[line.amount], abs(total))
@@ -90,19 +92,19 @@ class _Report:
         )
 
     def _all(self, role: Role, circuit: int) -> Vector:
-        return np.array([line.role == role and line.circuit == circuit for line in self.lines], dtype=float)
+        return ((self.roles == role) & (self.circuits == circuit)) * 1.0
 
     def _inflow_for(self, line: Line) -> Vector:
         """A line outside the circuits is set against what enters the largest, if that is in the same unit."""
         inflow = self._all("in", line.circuit or 0)
-        return inflow * [other.amount == line.amount for other in self.lines]
+        return inflow * (self.lines[inflow.argmax()].amount == line.amount)
 
     def _of(self, part: Vector, inflow: Vector) -> dict[str, object]:
         value, whole = self._value(part), self._value(inflow)
         if np.isnan(value):
             return {}
         # Nothing meters a leak: by the meters, it is among what is not accounted for.
-        metered = part * [line.role != "loss" for line in self.lines]
+        metered = part * (self.roles != "loss")
         measured = metered[metered != 0] @ self.sums.measured[metered != 0] if metered.any() else np.nan
         figures = {"value": value, "sigma": self._sigma(part), "measured": None if np.isnan(measured) else measured}
         figures["estimated_hours"] = round(self.sums.estimated_hours[part != 0].max(), 6)

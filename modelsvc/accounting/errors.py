@@ -72,7 +72,7 @@ class TotalErrors:
         for done, row in enumerate(rows.tolist()):
             progress(done / len(rows))
             self._add(row, weights[row], weights[row] + borrowed[row])
-        shifts = np.array(list(self._explanations.values())).reshape(-1, self._count)
+        shifts = np.array(list(self._explanations.values())).reshape(len(self._explanations), self._count)
         standing = self._standing @ (self._correlation @ self._standing.T)
         return standing + self._passing + self._last_levels @ self._last_levels.T + shifts.T @ shifts
 

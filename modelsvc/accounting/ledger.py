@@ -43,7 +43,7 @@ class Ledger:
         self._synonyms = synonyms({name: parse_relation(text) for name, text in plant.spec.equations.items()})
         self.lines: list[Line] = []
         self._taken: set[str] = set()  # the variables that a line already stands for
-        for number, network in enumerate(sorted(plant.derived(networks_of), key=_size, reverse=True)):
+        for number, network in enumerate(sorted(networks_of(plant), key=_size, reverse=True)):
             self._add_network(network, number)
         self.lines += list(self._others())
         rates = ca.vertcat(ca.SX(0, 1), *(line.rate for line in self.lines))
@@ -56,19 +56,23 @@ class Ledger:
 
     def _add_network(self, network: list[Node], circuit: int) -> None:
         roles = _roles(network)
-        units = [self._unit_of(flow) for flow in roles]
+        units = {flow: self._unit_of(flow) for flow in roles}
+        stated = next(filter(None, units.values()), "")
+        units = {flow: unit or stated for flow, unit in units.items()}  # as the flows that it is added to
         has_phase = any(stream.has_phase for name, stream in self.plant.flowsheet.streams.items() if name in roles)
-        candidates = [TONNES] * has_phase + [amount for unit in units if (amount := amount_of(unit))]
-        for amount in candidates or [NO_UNIT] * (not any(units)):
+        candidates = [TONNES] * has_phase + [
+            amount for unit in dict.fromkeys(units.values()) if (amount := amount_of(unit))
+        ]
+        for amount in candidates or [NO_UNIT] * (not stated):
             with suppress(UnitError):
-                lines = [self._flow(role, flow, amount, circuit) for flow, role in roles.items()]
+                lines = [self._flow(role, flow, units[flow], amount, circuit) for flow, role in roles.items()]
                 held = [line for node in network for line in self._held_and_lost(node.name, amount, circuit)]
                 self.lines += [*lines, *{line.key: line for line in held}.values(), *self._components(lines)]
                 self._taken |= {variable for flow in roles for variable in self._variables_of(flow)}
                 return
-        for flow, unit in zip(roles, units, strict=True):  # no one unit suits them all, so they have no sum
+        for flow, unit in units.items():  # no one unit suits them all, so they have no sum
             if own := amount_of(unit):
-                self.lines.append(self._flow("other", flow, own, None))
+                self.lines.append(self._flow("other", flow, unit, own, None))
                 self._taken |= self._variables_of(flow)
 
     def _unit_of(self, flow: str) -> str:
@@ -85,22 +89,17 @@ class Ledger:
         tags = self.plant.tags.values()
         return tuple(tag.name for tag in tags if tag.measures in variables and not tag.spec.out_of_service)
 
-    def _flow(self, role: Role, flow: str, amount: Amount, circuit: int | None) -> Line:
-        """Raises UnitError. A flow without a unit has that of the flows which it is added to."""
-        plant, unit = self.plant, self._unit_of(flow)
+    def _flow(self, role: Role, flow: str, unit: str, amount: Amount, circuit: int | None) -> Line:
+        """Raises UnitError."""
+        plant = self.plant
         if stream := plant.flowsheet.streams.get(flow):
             by_mass = stream.has_phase and not converts(unit, amount.rate)
             label, rate = part_names(plant)[flow], stream.mass_flow() if by_mass else stream.F
             unit = TONNES.rate if by_mass else unit
         else:
             label, rate = variable_names(plant)[flow], plant.symbols[flow]
-            unit = unit or self._unit_beside(flow)
         rate = conversion(unit, amount.rate)(rate)
         return Line(role, flow, label, amount, rate, self._meters(self._variables_of(flow)), circuit)
-
-    def _unit_beside(self, flow: str) -> str:
-        network = next(each for each in self.plant.derived(networks_of) if any(flow in node.flows for node in each))
-        return next((unit for node in network for other in node.flows if (unit := self._unit_of(other))), "")
 
     def _held_and_lost(self, node: str, amount: Amount, circuit: int) -> Iterator[Line]:
         quantities: dict[Role, str] = {"stock": "accumulation", "loss": "leak"}

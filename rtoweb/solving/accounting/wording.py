@@ -5,6 +5,7 @@ from modelsvc.findings import amount, listing
 from rtoweb.core.common.numbers import figure
 from rtoweb.core.common.units import AS_STORED, Units
 
+_CLEAR = 2.0  # sigmas, beyond which a loss is news
 STATUSES = {
     "stopped": "stopped",
     "starting": "starting or stopping",
@@ -34,6 +35,8 @@ def headline(result: PeriodBalance, units: Units = AS_STORED) -> str:
     came_in = f"{units.scales(inflow.unit).value.text(inflow.value, inflow.sigma)} came in"
     if any(each.treatment == "left-out" for each in result.stretches):
         came_in += f" over {hours(result.counted_hours)}"
+    if (lost := main.sums.get("loss")) and (lost.value or 0) > _CLEAR * (lost.sigma or 0):
+        return f"{came_in}, and {units.scales(lost.unit).value.text(lost.value, lost.sigma)} was lost"
     products = [each for each in main.of("out") if each.share is not None]
     if len(products) < max(2, len(main.of("out"))):
         return came_in

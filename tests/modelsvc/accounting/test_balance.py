@@ -181,6 +181,18 @@ def test_a_period_without_sets_has_no_totals():
     assert (lines(found)["feed"].value, stretches(found)) == (None, [(0, 24, "missing", "left-out")])
 
 
+def test_every_hour_is_accounted_for_once_however_the_sets_lie():
+    random = np.random.default_rng(0)
+    for _ in range(25):
+        starts = random.uniform(-20, 60, random.integers(1, 9)).round(1)
+        sets = [at(hour, length=[None, HOUR / 4, HOUR, 8 * HOUR][random.integers(4)]) for hour in starts]
+        found = balance(sets, hours=48, so_far=random.random() < 0.3)
+        filled = sum(each.hours for each in found.stretches if each.treatment != "left-out")
+        assert found.reconciled_hours + sum(each.hours for each in found.stretches) == approx(found.hours)
+        assert found.reconciled_hours + filled == approx(found.counted_hours)
+        assert (lines(found)["feed"].value or 0) == approx(100 * found.counted_hours)
+
+
 def test_a_stop_counts_as_nothing_and_a_gap_within_it_too():
     stopped = [at(hour, F=0.7, T=-0.4, B=0.2) for hour in (8, 9, 13, 14)]
     found = balance([*map(at, range(8)), *stopped, *map(at, range(15, 24))])
@@ -254,6 +266,16 @@ def test_mass_moles_and_volumes_are_never_added_together():
     assert {each.unit: each.sums["in"].value for each in found.circuits} == approx({"t": 1920, "Nm3": 12000})
     assert {each.unit: each.value for each in found.others} == approx({"m3": 2400, "MWh": 48})
     assert [each.share for each in found.others] == [None, None]
+
+
+def test_a_plant_without_flows_says_so():
+    found = steady(written({"T": "K", "U": "K"}, "T = U"), T=300.0, U=300.0)
+    assert (found.circuits, found.others, [each.code for each in found.findings]) == ((), (), ["no-flows"])
+
+
+def test_a_product_of_several_streams_has_their_covariance():
+    (product,) = steady(SPLIT + "variables: {both: {unit: t/h}}\nequations: {blend: both = top.F + bottom.F}").others
+    assert (product.value, product.share, product.sigma) == approx((2400, 1, 24 * np.sqrt(covariance()[1:, 1:].sum())))
 
 
 def test_flows_without_a_unit_are_added_with_a_warning():
