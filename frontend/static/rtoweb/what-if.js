@@ -141,6 +141,7 @@ async function share(sharing) {
 
 if (form) {
   form.addEventListener("input", ({ target }) => edited(target.closest(".change"), PAUSE));
+  byId("base")?.addEventListener("change", ({ target }) => target.form.submit());
   form.addEventListener("submit", (event) => event.preventDefault());
   form.addEventListener("click", ({ target }) => {
     if (!target.matches("[data-undo], [data-fill]")) return;

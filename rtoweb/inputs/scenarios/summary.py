@@ -16,9 +16,12 @@ class Line:
     value: float | str
     unit: str = ""
     label: str = ""  # the plain name, if it has one
+    state: str = ""  # the value of a switch, in a word
 
     @property
     def text(self) -> str:
+        if self.state:
+            return f"{self.label}: {self.state}"
         value = self.value if isinstance(self.value, str) else f"{self.value:.12g}".replace("-", "\N{MINUS SIGN}")
         return f"{self.label or self.name} {value} {self.unit}".strip()
 
@@ -63,4 +66,5 @@ def limit_lines(words: Words, limits: Mapping[str, Range]) -> Iterator[Line]:
 def value_lines(words: Words, values: Mapping[str, float], kind: str = "What-if values") -> Iterator[Line]:
     for name, value in values.items():
         term = words.variable(name)
-        yield Line(kind, name, _shown(value, term.value), term.unit, term.in_sentence)
+        state = term.state(value) if term.is_switch else ""
+        yield Line(kind, name, _shown(value, term.value), term.unit, term.in_sentence, state)

@@ -10,7 +10,7 @@ from modelsvc.findings import Finding
 from rtoweb.core.common.words import Term, Words
 from rtoweb.inputs.scenarios.summary import Line, limit_lines, price_lines, value_lines
 from rtoweb.planning.what_if.models import Trial
-from rtoweb.solving.runs.comparison import NEGLIGIBLE, Comparison, compare
+from rtoweb.solving.runs.comparison import NEGLIGIBLE, Comparison, Row, compare
 from rtoweb.solving.runs.models import Run
 from rtoweb.solving.runs.templatetags.runs import outcome
 from rtoweb.solving.runs.wording import named, objective_term
@@ -99,3 +99,7 @@ class Answer:
         if self.trial.has_changes:
             return compare([self.base, self.run], ["Base case", "What-if"])
         return compare([self.base], ["Base case"])
+
+    @property
+    def limits(self) -> list[Row]:
+        return [row for row in self.comparison.limits if row.binds]

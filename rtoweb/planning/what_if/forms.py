@@ -28,6 +28,7 @@ class Field:
     text: str
     base: str  # what it holds in the base case
     placeholder: str = ""
+    is_switch: bool = False  # it offers on, off and free
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ class WhatIfForm:
 
         priced = terms(*extra, *self.base.prices, *shown.prices) if self.base.prices else ()
         held = terms(*(name for name in (*extra, *spec.hold) if name not in spec.setpoints), *self.base.set, *shown.set)
-        limited = terms(*extra, *self.limits, *limits, *spec.setpoints)
+        continuous = (name for name in spec.setpoints if not self.words.model.variables[name].integer)
+        limited = terms(*extra, *self.limits, *limits, *continuous)
         groups = [
             Group("Prices", "A cost is negative.", [self._price(term, shown) for term in priced], True),
             Group("Setpoints", _FREE, [self._setpoint(term, fixed) for term in terms(*spec.setpoints)], True),
@@ -91,7 +93,9 @@ class WhatIfForm:
 
     def _setpoint(self, term: Term, fixed: dict[str, float]) -> Row:
         text, now = term.value.typed(fixed.get(term.name)), self.now.variables[term.name].value
-        return Row(term, term.unit, [Field(f"fix.{term.name}", f"Fix {term} at", text, "", "free")], now)
+        return Row(
+            term, term.unit, [Field(f"fix.{term.name}", f"Fix {term} at", text, "", "free", term.is_switch)], now
+        )
 
     def _value(self, term: Term, shown: ScenarioSpec) -> Row:
         was = self._typed_value(term)

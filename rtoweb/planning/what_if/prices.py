@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import plotly.graph_objects as go
 
@@ -30,12 +31,14 @@ class Price:
     low: End | None = None  # None until the ranges are known
     high: End | None = None
 
-    def percent(self, end: End | None, way: int) -> float | None:
-        """How far that end lies from the price, as far as the chart goes."""
-        if end is None or not self.price:
-            return None
-        reach = way * _WIDEST if end.price is None else 100 * (end.price - self.price) / abs(self.price)
-        return max(-_WIDEST, min(reach, _WIDEST))
+    @property
+    def percents(self) -> tuple[float, float] | tuple[None, None]:
+        """The range in percent of the price, as far as the chart goes. For a cost too, more means dearer."""
+        if self.low is None or self.high is None or not self.price:
+            return None, None
+        ends = (-inf if self.low.price is None else self.low.price, inf if self.high.price is None else self.high.price)
+        low, high = sorted(max(-_WIDEST, min(100 * (end / self.price - 1), _WIDEST)) for end in ends)
+        return low, high
 
 
 @dataclass(frozen=True)
@@ -97,9 +100,9 @@ class Prices:
 
     @property
     def ranges_chart(self) -> go.Figure:
-        lows, highs = [row.percent(row.low, -1) for row in self.rows], [row.percent(row.high, 1) for row in self.rows]
+        lows, highs = zip(*(row.percents for row in self.rows), strict=True)
         widths = [None if low is None or high is None else high - low for low, high in zip(lows, highs, strict=True)]
-        chart = self._chart("Change of price within which the plan stays, %")
+        chart = self._chart("The plan stays: % cheaper (−) to dearer (+)")
         chart.update_xaxes(
             range=[-1.06 * _WIDEST, 1.06 * _WIDEST], tickformat="+", dtick=_WIDEST / 2, zerolinecolor=GREY
         )

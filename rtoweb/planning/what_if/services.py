@@ -37,6 +37,7 @@ def start_trial(user: User, estimate: Estimate, scenario: Scenario, changes: Cha
     """
     plant = scenario.plant
     require(user, Action.STUDY, plant)
+    plant.lock()
     base = _base_run(estimate, scenario) or _start(user, estimate, scenario, Changes())
     run = base if changes == Changes() else _start(user, estimate, scenario, changes)
     trial = Trial.objects.create(author=user, run=run, base=base)

@@ -43,6 +43,7 @@ class Row:
     term: Term
     now: float | None
     cells: list[Cell | None]  # one for each run
+    is_constraint: bool = False
 
     @property
     def is_broken(self) -> bool:
@@ -92,7 +93,7 @@ def compare(runs: Sequence[Run], headings: Sequence[str] = ()) -> Comparison:
         term = words.variable(name)
         limits = [each.limits[name] for each in optima if name in each.limits]
         cells = [cell(run, term, objective_term(words, run.scenario_values)) for run in runs]
-        return Row(term, now[name].value if name in now else limits[0].current, cells)
+        return Row(term, now[name].value if name in now else limits[0].current, cells, name not in now)
 
     limited = _in_order(model.spec.limits, (name for each in optima for name in each.limits))
     costed = _in_order(model.spec.marginal_costs, (name for each in optima for name in each.marginal_costs))
