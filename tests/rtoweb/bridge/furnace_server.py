@@ -97,12 +97,13 @@ class Furnaces:
         self.handshake.shed_seconds = seconds or NEVER
 
     async def run_a_minute(self, start):
-        """On a clock of its own. The ripple keeps the readings from counting as frozen."""
+        """On a clock of its own. Returns the number of readings. Their ripple keeps them from counting as frozen."""
         for count in range(12):
             levels = {"FI-A": self.handshake.get("a.SP"), "FI-B": self.handshake.get("b.SP"), "TI-1": 290}
             for tag, level in levels.items():
                 await self._read(tag, level + 1e-4 * (-1) ** count, start + 2 + 5 * count)
         await self._read("TI-1", 290, start + 60)  # which makes the window whole
+        return 12 * len(self.meters) + 1
 
 
 async def main(port, folder, setpoints):

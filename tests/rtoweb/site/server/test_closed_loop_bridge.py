@@ -39,7 +39,7 @@ FURTHEST_AHEAD = 290  # seconds by which the plant's clock may lead ours before 
 
 class Loop:
     def __init__(self, site, plant, folder):
-        self.site, self.plant, self.folder, self.clock = site, plant, folder, 0
+        self.site, self.plant, self.folder, self.clock, self.seen = site, plant, folder, 0, None
         site.token = site.token_for("engineer")
         site.request("/api/v1/plants/", file=PLANT.encode())
         tags = {tag: f"ns=2;s={tag}" for tag in ("FI-A", "FI-B", "TI-1", "b.ENABLE", "a.HI")}
@@ -47,7 +47,7 @@ class Loop:
         self.ask("links/", link | {"tags": tags})
         self.ask("cycle/", CYCLE)
         self.file = bridge_file(folder, site.url, plant.url)
-        (folder / "token").write_text(site.token_for("technician"))
+        (folder / "token").write_text(site.token)
 
     def ask(self, route, body=None):
         status, answer = self.site.request(route if route.startswith("/") else API + route, body)
@@ -70,12 +70,16 @@ class Loop:
         return self.ask("readings/latest/").get(tag, {})
 
     def run_a_minute(self, start=None):
-        """A window that begins after the last move, as the cycle asks."""
-        start = start or max(self.clock, 60 * math.ceil(time.time() / 60))
+        """A window that begins after the last move, as the cycle asks, and a minute clear of the readings before it."""
+        has_moved, self.seen = self.plant.setpoints != self.seen, self.plant.setpoints
+        start = start or max(self.clock + 60 * has_moved, 60 * math.ceil(time.time() / 60))
         self.clock = start + 60
         eventually(lambda: self.clock - time.time() < FURTHEST_AHEAD)
-        self.plant.tell("run_a_minute", start)
-        eventually(lambda: seconds(self.latest("TI-1").get("time")) >= self.clock, pause=0.3)
+        expected = self.stored() + self.plant.tell("run_a_minute", start)
+        eventually(lambda: self.stored() >= expected, pause=0.3)
+
+    def stored(self):
+        return self.ask("links/")[0]["stored"]
 
     def ended(self, cycle):
         path = f"/api/v1/cycles/{cycle['id']}/"
@@ -135,9 +139,9 @@ def loop(tmp_path):
 
 def test_whatever_is_killed_or_switched_off_only_whole_current_sets_within_limits_are_committed(loop):
     plant, site = loop.plant, loop.site
-    eventually(lambda: loop.latest("a.HI"), pause=0.3)
+    eventually(lambda: len(loop.ask("readings/latest/")) == 5, pause=0.3)
     loop.switch_on()
-    loop.run_a_minute(60 * (time.time() // 60))
+    loop.run_a_minute(60 * (time.time() // 60 - 1))
     loop.cycle()
     assert (loop.answer(), plant.setpoints) == ("applied", pytest.approx((102, 98)))
 
