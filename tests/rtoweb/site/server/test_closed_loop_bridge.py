@@ -7,7 +7,7 @@ import math
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from datetime import datetime
 
 import psutil
@@ -16,7 +16,8 @@ import pytest
 from rtoweb.bridge.rounds import TAKEN_UP
 from tests.rtoweb.bridge.furnaces import Furnaces, bridge_file
 from tests.rtoweb.site.server.site import COMMAND, Site, has_ended, launcher
-from tests.services import eventually, free_port
+from tests.rtoweb.site.server.test_faults import worker_of
+from tests.services import eventually
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="sends signals")
 
@@ -126,10 +127,9 @@ def seconds(text):
 
 @pytest.fixture
 def loop(tmp_path):
-    same_port = launcher(f"sys.argv += ['--port', '{free_port()}'] * ('serve' in sys.argv)")
     with ExitStack() as stack:
         plant = stack.enter_context(Furnaces(tmp_path))
-        site = Site(tmp_path, same_port, RTOWEB_LINK_HOSTS=f"127.0.0.1:{plant.port}", RTOWEB_SILENCE_SECONDS="3")
+        site = Site(tmp_path, launcher(), RTOWEB_LINK_HOSTS=f"127.0.0.1:{plant.port}", RTOWEB_SILENCE_SECONDS="3")
         loop = Loop(stack.enter_context(site), plant, tmp_path)
         loop.start_bridge()
         stack.callback(lambda: print((tmp_path / "bridge.txt").read_text()))
@@ -160,16 +160,16 @@ def test_whatever_is_killed_or_switched_off_only_whole_current_sets_within_limit
     plant["b.ENABLE"] = True
     eventually(lambda: loop.latest("b.ENABLE")["value"] == 1, pause=0.3)
 
-    # The server and its workers are killed with a cycle under way. It ends after the restart, when the plant has shed.
+    # The server hangs, so the plant sheds. Then the cycle's worker is killed at its work, and the next one publishes.
     loop.run_a_minute()
-    cycle, processes = loop.ask("cycles/", {}), site.descendants()
-    for each in [site.process, *processes]:
-        with suppress(psutil.NoSuchProcess):
-            each.kill()
-    site.process.wait()
-    eventually(lambda: all(map(has_ended, processes)))
-    loop.sheds()
-    site.start()
+    (server := psutil.Process(site.process.pid)).suspend()
+    try:
+        loop.sheds()
+    finally:
+        server.resume()
+    worker, cycle = worker_of(site, "prompt"), loop.ask("cycles/", {})
+    eventually(lambda: loop.ask(f"/api/v1/cycles/{cycle['id']}/")["status"] != "queued", pause=0.02)
+    worker.kill()
     assert loop.ended(cycle)["status"] == "published"
     assert loop.answer() == "The operator's master switch is off."
     loop.switch_on()
