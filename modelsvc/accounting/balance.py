@@ -4,16 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 
 from modelsvc.accounting.amounts import Amount
-from modelsvc.accounting.ledger import NO_UNIT, Line
+from modelsvc.accounting.cautions import findings_on
+from modelsvc.accounting.ledger import Line
 from modelsvc.accounting.rates import Rates, TimedSet
 from modelsvc.accounting.results import Circuit, PeriodBalance, Role, Status, Stretch, Total, Treatment
 from modelsvc.accounting.sums import Sums
 from modelsvc.accounting.timeline import INSTANT, Timeline
-from modelsvc.findings import Finding, amount
 from modelsvc.plant.model import Plant, Vector
 
 _SUMS: dict[Role, str] = {"in": "Total in", "out": "Total out", "stock": "Into stock", "loss": "Losses"}
@@ -38,17 +39,18 @@ def period_balance(
     rates = Rates(plant, timeline.sets, lambda share: progress(share / 3))
     sums = Sums(rates, timeline, lambda share: progress((1 + 2 * share) / 3))
     report = _Report(rates, sums)
-    circuits = sorted({line.circuit for line in rates.lines if line.circuit is not None})
+    numbers = sorted({line.circuit for line in rates.lines if line.circuit is not None})
+    circuits = tuple(map(report.circuit, numbers))
     return PeriodBalance(
         start=start,
         end=timeline.time(timeline.hours),
         hours=timeline.hours,
         reconciled_hours=round(sums.own_hours @ rates.is_solved, 6),
         counted_hours=round(sums.counted_hours, 6),
-        circuits=tuple(map(report.circuit, circuits)),
+        circuits=circuits,
         others=tuple(report.total(k) for k, line in enumerate(rates.lines) if line.circuit is None),
         stretches=tuple(_stretches(rates, timeline, sums)),
-        findings=tuple(_findings(rates, sums)),
+        findings=tuple(findings_on(circuits, rates, sums)),
     )
 
 
@@ -99,7 +101,7 @@ class _Report:
         inflow = self._all("in", line.circuit or 0)
         return inflow * (self.lines[inflow.argmax()].amount == line.amount)
 
-    def _of(self, part: Vector, inflow: Vector) -> dict[str, object]:
+    def _of(self, part: Vector, inflow: Vector) -> dict[str, Any]:
         value, whole = self._value(part), self._value(inflow)
         if np.isnan(value):
             return {}
@@ -123,7 +125,8 @@ class _Report:
 
     def _sigma(self, part: Vector) -> float:
         used = np.flatnonzero(part)
-        sigma = float(np.sqrt(max(part[used] @ self.sums.covariance[np.ix_(used, used)] @ part[used], 0.0)))
+        variance = float(part[used] @ self.sums.covariance[np.ix_(used, used)] @ part[used])
+        sigma = max(variance, 0.0) ** 0.5
         return sigma if sigma > self._rounding(part) else 0.0
 
 
@@ -154,25 +157,3 @@ def _stretches(rates: Rates, timeline: Timeline, sums: Sums) -> Iterator[Stretch
                 treatment=treatment,
                 reason="" if row is None else rates.reasons[row],
             )
-
-
-def _findings(rates: Rates, sums: Sums) -> Iterator[Finding]:
-    lines = rates.lines
-    if left_out := sum(gap.hours for gap in sums.gaps if gap.treatment == "left-out"):
-        message = f"The totals leave out {amount(left_out, 'h')} of this period, in gaps that are too long to fill."
-        yield Finding(code="hours-left-out", severity="warning", message=message)
-    if raw := sums.own_hours @ [status == "unreconciled" for status in rates.statuses]:
-        message = f"The readings of {amount(raw, 'h')} have not been reconciled, and count as the meters read."
-        yield Finding(code="not-reconciled", severity="warning", message=message, next_step="Reconcile this period.")
-    if doubtful := sums.own_hours @ rates.is_doubtful:
-        message = f"For {amount(doubtful, 'h')} the model could not follow the plant. The uncertainties leave that out."
-        yield Finding(code="outside-model", severity="warning", message=message)
-    if any(line.amount == NO_UNIT for line in lines):
-        message = "Some flows have no unit, and are taken to be per hour."
-        yield Finding(code="no-unit", severity="warning", message=message, next_step="Give them their unit.")
-    if not lines:
-        message, next_step = "The plant has no flow to add up.", "Give its flows a unit such as t/h."
-        yield Finding(code="no-flows", severity="warning", message=message, next_step=next_step)
-    elif not rates.plant.flowsheet.units and lines[0].circuit is not None:
-        message = "In and out are read from the equations that are sums of flows: what stands on the left comes in."
-        yield Finding(code="written-balances", severity="note", message=message)

@@ -19,6 +19,7 @@ from modelsvc.accounting.ledger import Ledger
 from modelsvc.accounting.rates import Rates, completed
 from modelsvc.accounting.timeline import INSTANT, Timeline
 from modelsvc.estimation.averaging import effects_of
+from modelsvc.estimation.explanations import Doubt
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.revisit import doubts_in, linearise, point_of
@@ -81,15 +82,16 @@ class TotalErrors:
         plant, result, layout = timed.plant, timed.result(), timed.plant.derived(Layout)
         point = completed(plant, point_of(plant, result))
         linear = linearise(plant, result, point)
-        ours, theirs = self._rates.places[plant]
+        places = self._rates.places[plant]
         slopes = np.zeros((self._count, len(point)))
-        slopes[ours] = plant.derived(Ledger).evaluate(point)[1][theirs].toarray() * ~linear.held
+        slopes[places.ours] = plant.derived(Ledger).evaluate(point)[1][places.theirs].toarray() * ~linear.held
         slopes[standing_hours == 0] = 0.0  # there a line may be unobservable
 
         columns = self._columns[layout]
         gains = np.zeros_like(self._standing)
         gains[:, columns] = _gains(linear, slopes)
-        standing, noise, levels = *self._shares.copy(), np.zeros(len(self._entries))
+        standing, noise = self._shares.copy()
+        levels = np.zeros(len(self._entries))
         start, end = self._timeline.starts[row], self._timeline.ends[row]
         for k in layout.rates[linear.targets.active[layout.rates]].tolist():
             at = columns[k]
@@ -109,7 +111,7 @@ class TotalErrors:
             self._passing += edge @ edge.T
         self._last_levels, self._last_end = effects, end
 
-    def _add_explanations(self, layout: Layout, linear: Linearised, doubts: list, slopes: np.ndarray) -> None:
+    def _add_explanations(self, layout: Layout, linear: Linearised, doubts: list[Doubt], slopes: np.ndarray) -> None:
         """If another instrument is the faulty one, it is so in every set: the shifts of one explanation add up."""
         for doubt in doubts:
             shifts = effects_of(linear, doubt).on(slopes).shifts

@@ -9,6 +9,7 @@ import pandas as pd
 
 from modelsvc.accounting.ledger import Ledger
 from modelsvc.accounting.results import Status
+from modelsvc.accounting.revisions import all_lines, places_in
 from modelsvc.algebra.units import conversion, converts
 from modelsvc.estimation.beyond_bounds import CANNOT_FOLLOW
 from modelsvc.estimation.error_model import ErrorModel
@@ -59,22 +60,16 @@ def completed(plant: Plant, point: Vector) -> Vector:
     return np.where(np.isnan(point), plant.derived(any_state), point) if np.isnan(point).any() else point
 
 
-def places_in(plant: Plant, other: Plant) -> tuple[list[int], list[int]]:
-    """The lines that two revisions of a plant share, by their positions in each."""
-    theirs = {line.key: k for k, line in enumerate(other.derived(Ledger).lines)}
-    shared = [(j, theirs[line.key]) for j, line in enumerate(plant.derived(Ledger).lines) if line.key in theirs]
-    return [j for j, _ in shared], [k for _, k in shared]
-
-
 class Rates:
-    """Arrays have a row for each set, and a column for each line of the plant's ledger. NaN is unknown.
+    """Arrays have a row for each set, and a column for each line. NaN is unknown.
 
     `readings`, `sigmas`, `statistics` and `flags` have a column for each tag instead.
     """
 
     def __init__(self, plant: Plant, sets: Sequence[TimedSet], progress: Callable[[float], None]) -> None:
-        self.plant, self.lines = plant, plant.derived(Ledger).lines
-        self.places = {each: places_in(plant, each) for each in {timed.plant for timed in sets}}
+        revisions = dict.fromkeys(timed.plant for timed in sets)
+        self.plant, self.lines = plant, all_lines(plant, revisions)
+        self.places = {each: places_in(self.lines, each) for each in revisions}
         self.reconciled = np.full((len(sets), len(self.lines)), np.nan)
         self.statuses: list[Status] = []
         self.reasons: list[str] = []
@@ -92,6 +87,9 @@ class Rates:
         for column, line in enumerate(self.lines):
             if line.meters:
                 self._take_meters(column, estimates)
+        for row, timed in enumerate(sets):
+            absent = [column for column in self.places[timed.plant].absent if self.lines[column].meters]
+            self.measured[row, absent] = self.measured_sigma[row, absent] = 0.0
 
     def _take(self, row: int, plant: Plant, result: Reconciliation) -> None:
         self.statuses.append(_status(result))
@@ -105,8 +103,8 @@ class Rates:
         rates, slopes = plant.derived(Ledger).evaluate(filled)
         resting_on_unknowns = abs(slopes) @ (np.isnan(point) * np.maximum(np.abs(filled), 1.0))
         rates[resting_on_unknowns > _ROUNDING * np.maximum(np.abs(rates), 1.0)] = np.nan
-        ours, theirs = self.places[plant]
-        self.reconciled[row, ours] = rates[theirs]
+        places = self.places[plant]
+        self.reconciled[row, places.ours], self.reconciled[row, places.absent] = rates[places.theirs], 0.0
 
     def _of_tags(self, result: Reconciliation) -> np.ndarray:
         """On the present scales of the tags. Only flows and differences are used, so no offset matters."""

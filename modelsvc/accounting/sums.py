@@ -7,7 +7,8 @@ import numpy as np
 from modelsvc.accounting.errors import TotalErrors
 from modelsvc.accounting.filling import AsRead, Movement
 from modelsvc.accounting.rates import Rates
-from modelsvc.accounting.timeline import Timeline
+from modelsvc.accounting.stocks import beyond_rates
+from modelsvc.accounting.timeline import INSTANT, Timeline
 from modelsvc.plant.model import Vector
 
 _LEAST_KNOWN = 0.5  # of the counted hours: in fewer, a line has no total, and its meters have none
@@ -40,6 +41,7 @@ class Sums:
         excess = rates.measured - self._values
         is_metered = self._hours @ np.isfinite(excess) >= _LEAST_KNOWN * self.counted_hours
         self.measured = np.where(is_metered, self.totals + self._hours @ np.nan_to_num(excess), np.nan)
+        self._follow_gauges(np.where(np.isfinite(rates.measured), rates.measured, self._values))
 
         borrowed = np.zeros_like(weights)
         np.add.at(borrowed, as_read.nearest, weights * as_read.loads[:, None])
@@ -47,6 +49,15 @@ class Sums:
         for errors in (as_read.errors, as_read.ignored):
             self.covariance += np.diag((weights * errors).sum(axis=0) ** 2)
         self.covariance += TotalErrors(rates, timeline).covariance(weights, borrowed, progress)
+
+    def _follow_gauges(self, shown: np.ndarray) -> None:
+        """A gauged stock needs no filling. What the flows do not explain of it is then not accounted for."""
+        excess = beyond_rates(self._rates, self._timeline, self._filled, shown)
+        gauged = np.isfinite(excess)
+        self.measured[gauged] += excess[gauged]
+        self.totals[gauged] += excess[gauged] * (self.estimated_hours[gauged] > INSTANT)
+        if all(gap.treatment == "interpolated" for gap in self._filled):
+            self.covariance[gauged] = self.covariance[:, gauged] = 0.0
 
     def _fill(self, known: np.ndarray, columns: np.ndarray) -> Vector:
         """The hours of each set, for lines that are `known` in these sets. None at all if they lack too many."""

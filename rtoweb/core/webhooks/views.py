@@ -25,7 +25,7 @@ def edit(request: HttpRequest, slug: str, webhook_id: int | None = None) -> Http
     webhook = None if webhook_id is None else find_webhook(request.user, slug, webhook_id)
     require(request.user, Action.MODEL, plant)
     form = WebhookForm(request.POST if request.method == "POST" else None, webhook)
-    context, status = {"plant": plant, "tab": "links", "webhook": webhook, "form": form, "hosts": REACH.hosts}, 200
+    faults, status = None, 200
     if form.is_bound:
         try:
             if not webhook:
@@ -33,7 +33,8 @@ def edit(request: HttpRequest, slug: str, webhook_id: int | None = None) -> Http
             services.change_webhook(request.user, webhook, **cleaned(form))
             return _back(slug)
         except InputError as error:
-            context["faults"], status = error.findings, status_of(error)
+            faults, status = error.findings, status_of(error)
+    context = {"plant": plant, "tab": "links", "webhook": webhook, "form": form, "hosts": REACH.hosts, "faults": faults}
     return render(request, "core/webhooks/edit.html", context, status=status)
 
 

@@ -28,7 +28,7 @@ class Basis:
         self.plant, self.period, self.is_running = plant, period, timezone.now() < period.end
         sets = plant.measurement_sets.order_by("time").values_list("time", "window")
         self._first, self._last = period.start - LONGEST_FILL, period.end
-        time, window = sets.filter(time__lt=self._first).last() or (None, None)
+        time, window = sets.filter(time__lt=self._first).last() or (self._first, None)
         if window and time + window > self._first:
             self._first = time
         if following := sets.filter(time__range=(period.end, period.end + LONGEST_FILL)).first():
@@ -65,6 +65,7 @@ class Basis:
             outcomes = _outcomes([pk for pk, _ in waiting.values()])
             readings = series_of([pk for pk, _ in waiting.values()], revision)
             for bare in unreconciled(revision.model, readings) if len(readings) else ():
+                assert bare.time
                 pk, window = waiting[bare.time]
                 result = bare if bare.reason else bare.model_copy(update=outcomes.get(pk, {}))
                 sets.append(TimedSet(bare.time, window, revision.model, result.model_copy))
@@ -83,7 +84,7 @@ def _result(estimate_id: int) -> Reconciliation:
 
 def _outcomes(ids: list[int]) -> dict[int, dict[str, str]]:
     """By set, the status and reason of a window that ended without an estimate, as one that was not steady does."""
-    outcomes = {}
+    outcomes: dict[int, dict[str, str]] = {}
     for windows in Outcome.__subclasses__():
         ended = windows.objects.filter(status__in=[Outcome.Status.SKIPPED, Outcome.Status.FAILED]).order_by("pk")
         for at in range(0, len(ids), BATCH):

@@ -77,7 +77,7 @@ def _send_if_ready(mailing: Mailing) -> None:
     before = standing_of(plant, period)
     standing = bring_up_to_date(mailing.saved_by, plant, period)
     if not standing.up_to_date:
-        if before.status == "crashed":
+        if before.latest and before.status == "crashed":
             raise refusal("balance-crashed", f"It could not be worked out: {before.latest.job.error}")
         return
     balance = standing.result()

@@ -128,6 +128,30 @@ def test_a_stock_is_as_well_known_as_its_first_and_last_level():
     assert stock.sigma == approx(np.sqrt(2**2 + 2**2 + (0.005 * 480) ** 2), rel=1e-3)
 
 
+@pytest.mark.parametrize("average", [None, "2h"])
+@pytest.mark.parametrize(("parcel", "closes"), [(0, True), (400, False), (-300, False)])
+def test_a_stock_follows_its_gauge_through_a_gap(average, parcel, closes):
+    plant = compiled("""
+    name: Tank
+    streams: {receipt: flow, feed: flow}
+    equipment:
+      TK: {type: tank, in: receipt, out: feed, density: 800, strapping: [[0, 0], [10, 5000]]}
+    tags:
+      FI-1: {variable: receipt.F, sigma: 1}
+      FI-2: {variable: feed.F, sigma: 1}
+      LI: {variable: TK.level, sigma: 0.01, repeatability: 0.002}
+    """)
+    hours = np.array([hour for hour in np.arange(-4, 28, 0.5 if average else 2) if not 10 <= hour < 16])
+    tonnes = 1000 + 20 * hours + parcel * (hours > 13)
+    table = pd.DataFrame({"FI-1": 100 + hours * 1e-6, "FI-2": 80 + hours * 1e-6, "LI": tonnes / 400})
+    table.index = START + pd.to_timedelta(hours, "h")
+    results = reconcile(plant, table, average=average, solver="newton")
+    found = balance([TimedSet(each.time, average and 2 * HOUR, plant, lambda each=each: each) for each in results])
+    sums = found.circuits[0].sums
+    assert (sums["stock"].measured, sums["stock"].value) == approx((480 + parcel,) * 2, rel=1e-3)
+    assert (sums["imbalance"].value, found.circuits[0].closes) == (approx(-parcel, abs=1), closes)
+
+
 def test_a_leak_is_a_loss():
     twins = "".join(f"  {tag}2: {{variable: {name}.F, sigma: 1}}\n" for tag, name in STREAMS.items())
     text = SPLIT.replace("running", twins + "leaks: [column]\nrunning")
@@ -211,6 +235,7 @@ def test_a_gap_before_a_stop_allows_for_a_trip_at_any_moment_in_it():
 def test_what_flows_while_the_plant_is_stopped_counts_as_read():
     found = balance([*map(at, range(20)), *(at(hour, F=0.0, T=0.0, B=30.0) for hour in range(20, 24))])
     assert (lines(found)["bottom"].value, found.circuits[0].sums["imbalance"].value) == approx((920, -120))
+    assert [each.code for each in found.findings] == ["not-closed"]
 
 
 def test_hours_that_failed_or_were_never_reconciled_count_by_their_meters_less_the_usual_correction():
@@ -243,6 +268,16 @@ def test_sets_of_an_older_revision_count_by_their_own_model():
     assert (feed.measured, feed.value, feed.sigma) == approx((2400, 2400, 24 * np.sqrt(covariance()[0, 0])))
 
 
+@pytest.mark.parametrize("added", [True, False])
+def test_a_stream_that_a_revision_adds_or_removes_counts_in_the_hours_that_had_it(added):
+    more = SPLIT.replace("bottom: flow", "bottom: flow, side: flow").replace("bottom]", "bottom, side]")
+    plain = [at(hour) for hour in (range(4) if added else range(20, 24))]
+    with_side = [at(hour, more, F=100.0, T=50.0, B=40.0) for hour in (range(4, 24) if added else range(20))]
+    found = balance(plain + with_side if added else with_side + plain)
+    assert (lines(found)["side"].value, found.circuits[0].sums["out"].value) == approx((200, 2400))
+    assert [each.code for each in found.findings] == ["revised"]
+
+
 def written(units, *equations):
     variables = ", ".join(f"{name}: {{unit: '{unit}'}}" for name, unit in units.items())
     tags = ", ".join(f"{name}: {{variable: {name}, sigma: 1}}" for name in units)
@@ -257,6 +292,15 @@ def test_hand_written_balances_give_the_ins_and_outs_even_beside_an_overall_one(
     found = lines(steady(text, a=10.0, b=7.0, c=3.0, d=5.0, e=2.0))
     assert {name: each.role for name, each in found.items()} == {"a": "in", "b": "inside"} | dict.fromkeys("cde", "out")
     assert (found["a"].value, found["a"].unit, found["d"].share) == (approx(864), "t", approx(0.5))
+
+
+@pytest.mark.parametrize("form", ["f = a + b", "0 = f - a - b", "a = f - b", "f - b = a"])
+@pytest.mark.parametrize(("product", "rate"), [("f - b", 6), ("a + b", 10)])
+def test_neither_the_form_of_a_balance_nor_a_declared_product_turns_it(form, product, rate):
+    text = written(dict.fromkeys("fab", "t/h"), f"sold = {product}", form)
+    found = steady(text.replace("variables: {", "variables: {sold: {unit: t/h}, "), f=10.0, a=6.0, b=4.0)
+    assert {name: each.role for name, each in lines(found).items()} == {"f": "in", "a": "out", "b": "out"}
+    assert [(each.name, each.value) for each in found.others] == [("sold", approx(24 * rate))]
 
 
 def test_mass_moles_and_volumes_are_never_added_together():
