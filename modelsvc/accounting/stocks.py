@@ -11,27 +11,26 @@ from modelsvc.plant.model import Vector
 from modelsvc.plant.rate_tags import Gauge
 
 
-def beyond_rates(rates: Rates, timeline: Timeline, gaps: Sequence[Gap], shown: np.ndarray) -> Vector:
-    """For each line, how much more its gauge has risen than the rates `shown` add up to. NaN without a gauge.
+class Stock:
+    """A line whose vessel may have a gauge. `shown` is its rate in each set, by that gauge where there is one."""
 
-    They differ over the `gaps`, and for rows: a row's rate is that since the row before, but it stands until the next.
-    """
-    excess = np.full(len(rates.lines), np.nan)
-    own_hours, lengths = timeline.inside(timeline.starts, timeline.ends), timeline.ends - timeline.starts
-    for column, line in enumerate(rates.lines):
-        if line.role != "stock" or not line.meters:
-            continue
-        rate = shown[:, column]
-        first, last = _inventories(rates, timeline, column, rate)
-        if np.isnan(first).all():
-            continue
-        parts = list(own_hours * ((last - first) / lengths - rate))
+    def __init__(self, rates: Rates, timeline: Timeline, column: int, shown: Vector) -> None:
+        self._timeline = timeline
+        self._first, self._last = _inventories(rates, timeline, column, shown)
+        self.is_gauged = bool(np.isfinite(self._first).any())
+
+    def beyond(self, rate: Vector, hours: Vector, gaps: Sequence[Gap]) -> float:
+        """How much more the gauge has risen than `rate` gives, in these `hours` of the sets and in the `gaps`.
+
+        It differs for rows too: a row's rate is that since the row before, but the row stands until the next.
+        """
+        timeline, first, last = self._timeline, self._first, self._last
+        parts = list(hours * ((last - first) / (timeline.ends - timeline.starts) - rate))
         for gap in gaps:
             if gap.treatment == "interpolated":
                 risen = (first[gap.after] - last[gap.before]) * gap.hours / (gap.end - gap.start)
                 parts.append(risen - timeline.shares(gap) @ rate[gap.sides])
-        excess[column] = np.nansum(parts)
-    return excess
+        return float(np.nansum(parts))
 
 
 def _inventories(rates: Rates, timeline: Timeline, column: int, rate: Vector) -> tuple[Vector, Vector]:

@@ -7,8 +7,8 @@ import numpy as np
 from modelsvc.accounting.errors import TotalErrors
 from modelsvc.accounting.filling import AsRead, Movement
 from modelsvc.accounting.rates import Rates
-from modelsvc.accounting.stocks import beyond_rates
-from modelsvc.accounting.timeline import INSTANT, Timeline
+from modelsvc.accounting.stocks import Stock
+from modelsvc.accounting.timeline import Timeline
 from modelsvc.plant.model import Vector
 
 _LEAST_KNOWN = 0.5  # of the counted hours: in fewer, a line has no total, and its meters have none
@@ -41,7 +41,9 @@ class Sums:
         excess = rates.measured - self._values
         is_metered = self._hours @ np.isfinite(excess) >= _LEAST_KNOWN * self.counted_hours
         self.measured = np.where(is_metered, self.totals + self._hours @ np.nan_to_num(excess), np.nan)
-        self._follow_gauges(np.where(np.isfinite(rates.measured), rates.measured, self._values))
+        for column, line in enumerate(rates.lines):
+            if line.role == "stock" and line.meters:
+                self._follow_gauge(column, as_read)
 
         borrowed = np.zeros_like(weights)
         np.add.at(borrowed, as_read.nearest, weights * as_read.loads[:, None])
@@ -50,14 +52,17 @@ class Sums:
             self.covariance += np.diag((weights * errors).sum(axis=0) ** 2)
         self.covariance += TotalErrors(rates, timeline).covariance(weights, borrowed, progress)
 
-    def _follow_gauges(self, shown: np.ndarray) -> None:
+    def _follow_gauge(self, column: int, as_read: AsRead) -> None:
         """A gauged stock needs no filling. What the flows do not explain of it is then not accounted for."""
-        excess = beyond_rates(self._rates, self._timeline, self._filled, shown)
-        gauged = np.isfinite(excess)
-        self.measured[gauged] += excess[gauged]
-        self.totals[gauged] += excess[gauged] * (self.estimated_hours[gauged] > INSTANT)
-        if all(gap.treatment == "interpolated" for gap in self._filled):
-            self.covariance[gauged] = self.covariance[:, gauged] = 0.0
+        rates, values = self._rates, self._values[:, column]
+        shown = np.where(np.isfinite(rates.measured[:, column]), rates.measured[:, column], values)
+        if (stock := Stock(rates, self._timeline, column, shown)).is_gauged:
+            self.measured[column] += stock.beyond(shown, self.own_hours, self._filled)
+            self.totals[column] += stock.beyond(values, self.own_hours * ~rates.is_solved, self._filled)
+            has_level = np.isfinite(rates.measured[:, column])
+            as_read.errors[has_level, column] = as_read.ignored[has_level, column] = 0.0
+            if all(gap.treatment == "interpolated" for gap in self._filled):
+                self.covariance[column] = self.covariance[:, column] = 0.0
 
     def _fill(self, known: np.ndarray, columns: np.ndarray) -> Vector:
         """The hours of each set, for lines that are `known` in these sets. None at all if they lack too many."""

@@ -26,6 +26,17 @@ tags:
   B: {variable: bottom.F, sigma: 1}
 running: {F: {min: 50}}
 """
+TANK = """
+name: Tank
+streams: {receipt: flow, feed: flow}
+equipment:
+  TK: {type: tank, in: receipt, out: feed, density: 800, strapping: [[0, 0], [10, 5000]]}
+tags:
+  FI-1: {variable: receipt.F, sigma: 1}
+  FI-2: {variable: feed.F, sigma: 1}
+  LI: {variable: TK.level, sigma: 0.01, repeatability: 0.002}
+running: {FI-2: {min: 10}}
+"""
 USUAL = {"F": 100.0, "T": 60.0, "B": 40.0}
 STREAMS = {"F": "feed", "T": "top", "B": "bottom"}
 VARIANCES, BALANCE = np.diag([4.0, 1.0, 1.0]), np.array([[1.0, -1.0, -1.0]])
@@ -131,16 +142,7 @@ def test_a_stock_is_as_well_known_as_its_first_and_last_level():
 @pytest.mark.parametrize("average", [None, "2h"])
 @pytest.mark.parametrize(("parcel", "closes"), [(0, True), (400, False), (-300, False)])
 def test_a_stock_follows_its_gauge_through_a_gap(average, parcel, closes):
-    plant = compiled("""
-    name: Tank
-    streams: {receipt: flow, feed: flow}
-    equipment:
-      TK: {type: tank, in: receipt, out: feed, density: 800, strapping: [[0, 0], [10, 5000]]}
-    tags:
-      FI-1: {variable: receipt.F, sigma: 1}
-      FI-2: {variable: feed.F, sigma: 1}
-      LI: {variable: TK.level, sigma: 0.01, repeatability: 0.002}
-    """)
+    plant = compiled(TANK)
     hours = np.array([hour for hour in np.arange(-4, 28, 0.5 if average else 2) if not 10 <= hour < 16])
     tonnes = 1000 + 20 * hours + parcel * (hours > 13)
     table = pd.DataFrame({"FI-1": 100 + hours * 1e-6, "FI-2": 80 + hours * 1e-6, "LI": tonnes / 400})
@@ -150,6 +152,18 @@ def test_a_stock_follows_its_gauge_through_a_gap(average, parcel, closes):
     sums = found.circuits[0].sums
     assert (sums["stock"].measured, sums["stock"].value) == approx((480 + parcel,) * 2, rel=1e-3)
     assert (sums["imbalance"].value, found.circuits[0].closes) == (approx(-parcel, abs=1), closes)
+
+
+@pytest.mark.parametrize("stop", [(8, 16), (2, 4)])
+def test_a_tank_goes_on_filling_while_the_plant_is_stopped(stop):
+    plant, hours = compiled(TANK), np.arange(-4, 28, 2)
+    feed = np.where((stop[0] <= hours) & (hours < stop[1]), 0.0, 80.0)
+    tonnes = 1000 + 2 * np.r_[0, np.cumsum(100 - feed)[:-1]]
+    table = pd.DataFrame({"FI-1": 100.0, "FI-2": feed, "LI": tonnes / 400}, START + pd.to_timedelta(hours, "h"))
+    found = balance([TimedSet(r.time, None, plant, lambda r=r: r) for r in reconcile(plant, table, solver="newton")])
+    stock = found.circuits[0].sums["stock"]
+    assert (stock.measured, stock.value) == approx((480 + 80 * (stop[1] - stop[0]),) * 2, abs=1)
+    assert found.findings == ()
 
 
 def test_a_leak_is_a_loss():
