@@ -22,7 +22,8 @@ from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.starts import typical_sizes
 
 JUDGED_MOVES = 10  # the latest, by which a model's record is judged
-_CLEAR = 3.0  # sigmas from which a change in what the readings miss the model by is more than their noise
+_UNSEEN = 0.5  # of a gain: how much of it a model may be expected to hide
+_CLEAR = 2.0  # sigmas from which a change in what the readings miss the model by is more than their noise
 _FALSE_ALARM = 0.01
 _MATERIAL = 0.25  # of the predicted gains: smaller misses do not count against a model, however sure they are
 
@@ -52,29 +53,36 @@ def achieved_gain(plant: Plant, scenario: Scenario, sets: Sequence[Reconciliatio
 
     held = currents[1].specified
     sensitivity = Sensitivity(plant, after, typical_sizes(plant, after), [*held, *plant.spec.setpoints])
-    read = {tag.variable for tag in plant.tags.values()}
+    read = {tag.measures for tag in plant.tags.values()}
     disturbances = [name for name in held if name in read and name not in (*plant.spec.setpoints, *plant.integers)]
     effects, columns = slopes @ sensitivity.slopes(disturbances), [plant.index[name] for name in disturbances]
     gain -= effects @ (after - before)[columns]
+    slopes[columns] -= effects
 
     history = History(plant, [Visit(at) for at in sets])
-    unseen, unseen_sigma = _unseen_by_the_model(history, sensitivity, slopes)
-    slopes[columns] -= effects
     sigmas = [Spread(plant, at, current).sigma_of(slopes) for at, current in zip(pair, currents, strict=True)]
-    sigma = None if None in sigmas else float(np.linalg.norm([*(history.noise * np.array(sigmas)), unseen_sigma]))
-    return Achieved(float(gain + unseen), sigma)
+    if None in sigmas:
+        return Achieved(float(gain), None)
+    return _by_the_instruments(gain, history.noise * np.linalg.norm(np.array(sigmas)), history, sensitivity, slopes)
 
 
-def _unseen_by_the_model(history: History, sensitivity: Sensitivity, slopes: Vector) -> tuple[float, float]:
-    """The gain that the instruments show beyond the reconciled values, with its sigma, if it is clearly there.
+def _by_the_instruments(
+    gain: float, sigma: float, history: History, sensitivity: Sensitivity, slopes: Vector
+) -> Achieved:
+    """The reconciled gain, with as much of what the instruments show beyond it as their noise allows.
 
     Reconciled values obey the model. By them alone, a model without parameters would always achieve what it predicts.
     """
     changes = (history.residuals[-1] - history.residuals[-2]) / history.sigmas[-1]
-    used = np.isfinite(changes) & ~history.flagged[-2:].any(axis=0)
-    weights = sensitivity.through_readings(slopes[None], history.columns[used], history.sigmas[-1, used])[0]
-    gain, sigma = weights @ changes[used], history.noise * np.sqrt(2) * np.linalg.norm(weights)
-    return (gain, sigma) if abs(gain) > _CLEAR * sigma else (0.0, 0.0)
+    read = np.isfinite(changes)
+    weights = sensitivity.through_readings(slopes[None], history.columns[read], history.sigmas[-1, read])[0]
+    variance = max(2 * history.noise**2 * (weights @ weights) - sigma**2, 0.0)
+    is_new_flag = (history.flagged[-1] != history.flagged[-2])[read]  # a fault, or else the model's error showing
+    doubtful = weights[is_new_flag] @ changes[read][is_new_flag]
+    unseen = weights[~is_new_flag] @ changes[read][~is_new_flag]
+    expected = (_UNSEEN * gain) ** 2 + max(unseen**2 - _CLEAR**2 * variance, 0.0)
+    share = expected / (expected + variance) if expected else 0.0
+    return Achieved(float(gain + share * unseen), float(np.sqrt(sigma**2 + share * variance + doubtful**2)))
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from modelsvc.economics.risk import Spread
 from modelsvc.economics.step import Reach
 from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.simulate import DEADLINE, no_solution
+from modelsvc.findings import Finding, listing
 from modelsvc.learning.corrected import CorrectedModel, Prediction
 from modelsvc.learning.history import History, Visit
 from modelsvc.learning.moves import LimitForecast, Move
@@ -51,6 +52,8 @@ class Adviser:
         if self._backs_off:  # the sigmas change with the operating point
             self._sigmas = self._standing_sigmas(self._best)
             self._best = self._search(self._whole_region(), self._best.move)
+        self._require_agreement()
+        self._require_feasible()
 
     @cached_property
     def best(self) -> Move:
@@ -102,6 +105,28 @@ class Adviser:
     @cached_property
     def _lines(self) -> list[Line]:
         return list(lines_through(self.model, self._whole_region(), self._best))
+
+    def _require_agreement(self) -> None:
+        """An instrument that is far off the model, and alone sets a limit of the optimum, needs a person."""
+        model, binding = self.model, Binding(self._best, self._whole_region())
+        sides = {1: "max", -1: "min"}
+        if names := [model.names[k] for k, way in enumerate(model.far_apart) if way and binding.side(k) == sides[way]]:
+            message = f"The instrument of {listing(names)} reads far nearer to its limit than the model has it."
+            next_step = "Take it out of service, or correct the model."
+            raise Unsolved(Finding(code="disputed-limit", message=message, next_step=next_step))
+
+    def _require_feasible(self) -> None:
+        """No move goes toward limits that cannot all be met, or the plant would be driven to its bounds."""
+        model, best = self.model, self._best
+        margins = self._backs_off * self._sigmas * self._has_inside
+        excess = np.maximum(model.lower + margins - best.values, best.values - model.upper + margins)
+        is_broken = excess > _DEAD_BAND * self._sigmas + 10 * TOLERANCE * row_sizes(best)
+        limits = enumerate(self._case.limits, start=1)
+        if names := [each.name for k, each in limits if is_broken[k] and each.name not in model.left_alone]:
+            message = f"By what has been learnt, no operation was found that keeps the limits on {listing(names)}."
+            raise Unsolved(
+                Finding(code="infeasible", message=message, next_step="Ease them, or ask for less confidence.")
+            )
 
     def _cautious(self, reach: Mapping[str, Reach], aim: Vector | None) -> Prediction:
         """The margins are numbers in each search. As a function of the move, they would pin the plant to a limit."""

@@ -12,7 +12,7 @@ from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.simulate import out_of_time
 from modelsvc.findings import Finding, listing
 from modelsvc.learning.history import History
-from modelsvc.learning.model_error import ModelError
+from modelsvc.learning.model_error import FAULT, ModelError
 from modelsvc.learning.sensitivity import Sensitivity, independent
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.deadline import Deadline, OutOfTime
@@ -24,6 +24,7 @@ from modelsvc.solvers.steady_state import solve_steady_state
 _GUARDED = 3  # for each setpoint: how many of the variables nearest to their own min or max are kept to it by a row
 _CLEARANCE = 2e-5  # of its size: how far inside the bound it ends, so that other solvers find the same state
 _TRACE = 0.02  # of its size: a variable that changes by less, as a trace does, only ever nears its bound
+_WORTH_SAYING = 0.5  # of its sigma: the least gap between an instrument and the model that gets a warning
 _LEEWAY = 0.05  # of its size: how far such a variable may pass that bound while the search tries a step
 
 
@@ -53,7 +54,7 @@ class CorrectedModel:
         self.setpoints = independent(plant, now, held, movable)
         self._specified = [*self.setpoints, *held]
         sensitivity = Sensitivity(plant, now, self._sizes, self._specified)
-        limited = [each.name for each in case.limits if each.name in plant.variables]
+        limited = (case.limit_gradients(now) != 0).any(axis=0)
         self.error = error = ModelError(history, now, sensitivity, self.setpoints, held, limited)
         self.origin, self.widths = error.present[: len(self.setpoints)], error.widths[: len(self.setpoints)]
 
@@ -72,22 +73,27 @@ class CorrectedModel:
         clearance = _CLEARANCE * self._sizes[self.guarded]
         self.lower = np.r_[-np.inf, case.lower, lower[self.guarded] + clearance]
         self.upper = np.r_[np.inf, case.upper, upper[self.guarded] - clearance]
-        self._set_levels()
+        self._set_levels(gradients)
         self._solved: list[Prediction] = []
         self._start = now
 
-    def _set_levels(self) -> None:
-        """A measured limit is where its own instrument says. If that is flagged, the limit is kept by both accounts."""
+    def _set_levels(self, gradients: np.ndarray) -> None:
+        """A measured limit is where its own instruments say.
+
+        A flag, or a baseline, may be the instrument's error or the model's. The limit is then kept by both.
+        """
         error = self.error
-        variables = np.array([self.plant.index.get(name, -1) for name in self.names])
-        is_own = (variables[:, None] == error.columns) & (self._by_tags != 0)
+        is_own = (gradients[:, error.measured] != 0) & (self._by_tags != 0)
+        is_own[0] = False  # the profit is no limit
         self._levels = (self._by_tags * np.where(is_own, 1.0, error.share) * ~error.is_doubted) @ error.rest
-        disputed = (self._by_tags * is_own * error.is_doubted) @ error.rest
-        self.disputed = [name for name, gap in zip(self.names, disputed, strict=True) if gap]
+        self.reading_sigmas = np.linalg.norm(self._by_tags * is_own, axis=1)  # 0 for a row that no tag reads
+        gaps = error.rest * error.is_doubted + error.baselines
+        disputed = (self._by_tags * is_own) @ gaps
+        self.disputed = np.array(self.names)[np.abs(disputed) > _WORTH_SAYING * self.reading_sigmas].tolist()
+        self.far_apart = np.sign(disputed) * (np.abs(disputed) > FAULT * self.reading_sigmas)  # the instruments' side
         has_inside = self.upper - self.lower > np.abs(disputed)
         self.lower = self.lower - np.minimum(disputed, 0) * has_inside
         self.upper = self.upper - np.maximum(disputed, 0) * has_inside
-        self.reading_sigmas = np.linalg.norm(self._by_tags * is_own, axis=1)  # 0 for a row that no tag reads
 
     def predict(self, move: Vector) -> Prediction | None:
         """None where the model has no steady state."""

@@ -29,10 +29,14 @@ class History:
     def __init__(self, plant: Plant, visits: Sequence[Visit]) -> None:
         self.plant, self.visits = plant, visits
         tags = list(plant.tags.values())
+        self.measured = np.array([plant.index[tag.measures] for tag in tags], dtype=int)  # a meter may read another
         self.columns = np.array([plant.index[tag.variable] for tag in tags], dtype=int)
         factors = np.array([tag.to_variable.factor for tag in tags])
         figures = np.array([[_figures(each.at.tags.get(tag.name)) for tag in tags] for each in visits], dtype=float)
-        biases, sigmas, estimated, flags = figures.reshape(len(visits), len(tags), 4).transpose(2, 0, 1)
+        biases, sigmas, estimated, flags, baselines = figures.reshape(len(visits), len(tags), 5).transpose(2, 0, 1)
+        # What a baseline expects of a tag changes with the operating point. That part is the model's error.
+        self.baselines = baselines.mean(axis=0) * factors
+        biases = biases - baselines.mean(axis=0)
         self.residuals = biases * factors  # measured less reconciled
         self.sigmas = sigmas * np.abs(factors)
         self.flagged = flags == 1
@@ -57,6 +61,9 @@ class History:
         An applied value is exact. Otherwise it is the reading, which a controller holds at its setpoint, and which
         the model's error does not shift as it does the reconciled value.
         """
+        if self.plant.variables[name].integer:
+            states = self.reconciled([name])[:, 0].round()
+            return states, states, 0.0
         own = self.columns == self.plant.index[name]
         is_sound = ~self.flagged[:, own] & np.isfinite(self.residuals[:, own])
         weights = np.where(is_sound, self.sigmas[:, own] ** -2, 0.0)
@@ -109,10 +116,10 @@ def filled(series: np.ndarray) -> np.ndarray:
     return whole
 
 
-def _figures(tag: TagResult | None) -> tuple[float | None, float | None, float | None, bool]:
+def _figures(tag: TagResult | None) -> tuple[float | None, float | None, float | None, bool, float]:
     if tag is None or tag.left_out or not tag.sigma:
-        return None, None, None, False
-    return tag.bias, tag.sigma, tag.reconciled_sigma, tag.flagged
+        return None, None, None, False, 0.0
+    return tag.bias, tag.sigma, tag.reconciled_sigma, tag.flagged, tag.baseline or 0.0
 
 
 def _noise_share(residuals: np.ndarray, redundancies: np.ndarray) -> float:

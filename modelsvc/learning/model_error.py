@@ -9,6 +9,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from modelsvc.estimation.estimate import Unsolved
+from modelsvc.findings import Finding, listing
 from modelsvc.learning.history import History, filled
 from modelsvc.learning.process import Data, likeliest
 from modelsvc.learning.sensitivity import Sensitivity
@@ -20,16 +22,16 @@ RESPONSE_ERROR = 0.05  # of what the model says that a tag will change by, and a
 _WITHOUT_PRIOR = 0.3  # of its value: the sigma of a parameter that has no prior
 _OF_VALUE, _IN_SIGMAS = 0.1, 20.0  # the operating range of an input that has no limits on both sides
 _JUMP = 3.0  # standard deviations; a flag that comes with such a jump is the instrument's fault
-_STEEPEST = 10.0  # times the expected error: a change with the operating point that could still be the model's
+_STEEPEST = 20.0  # times the expected error: a change with the operating point that could still be the model's
 _MOSTLY = 0.5  # the share of the sets in which a tag must have been read
 _RECENT = 10  # sets in which to count a tag's flags
-_FAULT = 10.0  # sigmas: the typical size of a fault
+FAULT = 10.0  # sigmas: the typical size of a fault
 
 
 class ModelError:
     """`inputs` are the `setpoints` that can be moved, and then all else that is held but is not a parameter.
 
-    A `limited` variable is taken to be where its instruments say.
+    A variable in the mask `limited` is taken to be where its instruments say.
     """
 
     def __init__(
@@ -39,14 +41,17 @@ class ModelError:
         sensitivity: Sensitivity,
         setpoints: Sequence[str],
         held: Collection[str],
-        limited: Collection[str],
+        limited: np.ndarray,
     ) -> None:
         plant = history.plant
-        read = {tag.variable for tag in plant.tags.values()}
+        read = {tag.measures for tag in plant.tags.values()}
         self.parameters = [name for name in held if name not in read and _is_estimated(plant, name)]
         self.inputs = [*setpoints, *(name for name in held if name not in self.parameters)]
         values, levels, input_sigmas = (np.array(each) for each in zip(*map(history.input, self.inputs), strict=True))
         self.present = levels[:, -1]
+        if unknown := [name for name, value in zip(self.inputs, self.present, strict=True) if np.isnan(value)]:
+            message = f"The readings do not determine {listing(unknown)}."
+            raise Unsolved(Finding(code="input-unknown", message=message, next_step="Supply the missing readings."))
         self.widths = np.array(
             [_width(plant, *each) for each in zip(self.inputs, self.present, input_sigmas, strict=True)]
         )
@@ -55,8 +60,9 @@ class ModelError:
         specified = [plant.index[name] for name in (*self.inputs, *self.parameters)]
         follows = ~np.isin(history.columns, specified) & ~sensitivity.undetermined()[history.columns]
         self.tags = np.flatnonzero(follows & (np.isfinite(history.residuals).mean(axis=0) >= _MOSTLY))
-        self.columns = history.columns[self.tags]
+        self.columns, self.measured = history.columns[self.tags], history.measured[self.tags]
         self.sigmas = np.nanmedian(history.sigmas[:, self.tags], axis=0)
+        self.baselines = history.baselines[self.tags] / self.sigmas
 
         self.reference = now[specified[len(self.inputs) :]]
         self.spreads = np.array([_spread(plant, *each) for each in zip(self.parameters, self.reference, strict=True)])
@@ -72,6 +78,7 @@ class ModelError:
         misfits += np.nan_to_num(history.reconciled(self.inputs) - values.T) @ by_inputs.T
         flagged = history.flagged[:, self.tags]
         is_fault = _faults(misfits, flagged, positions, self.tag_errors, history.noise)
+        is_fault |= _faults(misfits[::-1], flagged[::-1], positions[::-1], self.tag_errors, history.noise)[::-1]
         misfits = np.nan_to_num(filled(np.where(is_fault, np.nan, misfits)))
         self.is_doubted = (flagged & ~is_fault)[-_RECENT:].mean(axis=0) > 0.5
 
@@ -79,8 +86,7 @@ class ModelError:
         noises = (by_inputs * input_sigmas)[:, input_sigmas > 0]
         kinds = np.repeat([0, 1], [len(self.parameters), len(self.tags)])
         self.process = likeliest(Data(misfits, positions, history.ages, sources, kinds, noises, history.noise))
-        is_limited = np.isin(self.columns, [plant.index[name] for name in limited])
-        self._split_level(misfits.mean(axis=0), by_parameters, is_limited)
+        self._split_level(misfits.mean(axis=0), by_parameters, limited[self.measured])
 
     def _split_level(self, level: Vector, by_parameters: np.ndarray, is_limited: np.ndarray) -> None:
         """The parameters take what they can of the mean misfit. The `rest` is the instruments' or the model's.
@@ -88,7 +94,7 @@ class ModelError:
         `share` is how much of it is more than the sigmas explain (James and Stein 1961), and so is the model's.
         """
         is_counted = ~(self.is_doubted | is_limited)  # the others' misfits must not also bend the parameters
-        weights = np.where(is_counted, 1.0, _FAULT**-2)
+        weights = np.where(is_counted, 1.0, FAULT**-2)
         normal = (by_parameters.T * weights) @ by_parameters
         inverse = np.linalg.inv(normal + np.eye(len(normal)))
         self._level = inverse @ by_parameters.T @ (weights * level)
@@ -115,7 +121,7 @@ class ModelError:
 def _faults(
     misfits: np.ndarray, flagged: np.ndarray, positions: np.ndarray, errors: Vector, noise: float
 ) -> np.ndarray:
-    """The flagged readings that teach nothing: those that are far off, or that jumped away from the earlier ones.
+    """The flagged readings that teach nothing: those that jumped away from the ones before them.
 
     A flag that grew as the plant moved, or that was always there, may as well be the model's error.
     """
@@ -123,13 +129,12 @@ def _faults(
     for k in np.flatnonzero(flagged.any(axis=0)):
         last = None
         for row in np.flatnonzero(np.isfinite(misfits[:, k])):
-            if flagged[row, k] and last is None:
-                is_fault[row, k] = abs(misfits[row, k]) > _FAULT
-            elif flagged[row, k]:
+            if flagged[row, k] and last is not None:
                 # A fault that lasts is not explained by how far the plant has walked since it began.
                 moved = np.linalg.norm(positions[row] - positions[row - 1])
                 allowed = np.hypot(_JUMP * np.sqrt(2) * noise, _STEEPEST * errors[k] * moved)
-                is_fault[row, k] = is_fault[row - 1, k] or abs(misfits[row, k] - misfits[last, k]) > allowed
+                has_jumped = abs(misfits[row, k] - misfits[last, k]) > allowed and not (moved and flagged[last, k])
+                is_fault[row, k] = is_fault[row - 1, k] or has_jumped
             last = last if is_fault[row, k] else row
     return is_fault
 

@@ -18,7 +18,7 @@ class LimitForecast:
     margin: float  # by which the scenario's confidence keeps it inside
     active: Side | None
     marginal_value: float | None  # d(objective)/d(limit); known only at the best setpoints
-    is_disputed: bool  # its instrument is flagged
+    is_disputed: bool  # its instrument disagrees with the model
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def _findings(move: Move, unit: str, is_trial: bool) -> list[Finding]:
     if move.remaining:
         findings.append(still_outside(move.remaining))
     if disputed := [name for name, each in move.limits.items() if each.is_disputed]:
-        message = f"The instrument of {listing(disputed)} is flagged, but it may be the model that is wrong."
-        next_step = "The limit is kept by both. Take a faulty instrument out of service, or calibrate with a sound one."
+        message = f"The instrument of {listing(disputed)} disagrees with the model, and either may be wrong."
+        next_step = "The limit is kept by both. Take a faulty instrument out of service, or correct the model."
         findings.append(Finding(code="disputed-limit", severity="warning", message=message, next_step=next_step))
     return findings

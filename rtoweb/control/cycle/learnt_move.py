@@ -72,23 +72,25 @@ def _choice(found: Decision, now: Situation, adviser: Adviser, budget: Budget | 
 
 
 def _has_just_moved(policy: Policy) -> bool:
-    """Whether a cycle has published since the last that found no reason to move."""
+    """Whether a cycle has published, and no later readings have shown that there is no reason to move."""
     last_move = policy.plant.cycles.filter(publication__isnull=False).first()
-    return bool(last_move) and not policy.plant.cycles.filter(outcome="no-move", pk__gt=last_move.pk).exists()
+    stayed = policy.plant.cycles.filter(outcome="no-move")
+    return bool(last_move) and not stayed.filter(pk__gt=last_move.pk, window_start__gt=last_move.window_start).exists()
 
 
 def _budget(policy: Policy, now: Situation) -> Budget:
-    """A trial is charged for each cycle that the plant stays at it."""
+    """A trial is charged for each window that the plant stays at it."""
     ended = policy.plant.cycles.exclude(outcome__in=("", "skipped"))
-    own = ended.filter(simulated=now.estimate.measurement_set.simulated)
-    losses, loss = [], 0.0
-    for outcome, publication, trial_loss in reversed(
-        own.values_list("outcome", "publication", "trial_loss")[:BUDGET_CYCLES]
-    ):
-        if publication or outcome == "no-move":
+    own = ended.filter(simulated=now.estimate.measurement_set.simulated, window_start__isnull=False)
+    rows = own.values_list("window_start", "outcome", "publication", "trial_loss")[:BUDGET_CYCLES]
+    losses, loss = {}, 0.0
+    for window, outcome, publication, trial_loss in reversed(rows):
+        if publication or (
+            outcome == "no-move" and window not in losses
+        ):  # a second look at one window changes nothing
             loss = trial_loss or 0.0
-        losses.append(loss)
-    return Budget(policy.trial_budget / 100, losses)
+        losses[window] = loss
+    return Budget(policy.trial_budget / 100, list(losses.values()))
 
 
 def _check_learning(adviser: Adviser, sets: int, budget: Budget | None) -> Check:

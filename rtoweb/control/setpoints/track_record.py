@@ -1,5 +1,6 @@
 """What each move earned, and whether the model's predictions are borne out."""
 
+import logging
 import math
 from collections.abc import Sequence
 from datetime import timedelta
@@ -12,6 +13,8 @@ from modelsvc.learning import JUDGED_MOVES, Outcome, achieved_gain, model_error_
 from rtoweb.control.setpoints.feedback import moves
 from rtoweb.control.setpoints.models import Achievement
 from rtoweb.solving.runs.models import Estimate
+
+log = logging.getLogger(__name__)
 
 SETS_OF_NOISE = 8  # before a move: they show how much of the sigmas is noise
 
@@ -28,10 +31,15 @@ def record_achievement(instance: Estimate, raw: bool, **_: Any) -> None:
     moved_again = moves(stored.plant_id, stored.simulated).filter(applied_at__gt=stored.time, applied_at__lt=end)
     if run.revision_id != instance.revision_id or moved_again.exists():
         return
-    if any(finding.code == "poor-fit" for finding in instance.result.findings):
+    if any(finding.code in ("poor-fit", "transient") for finding in instance.result.findings):
         return
     sets = [each.result for each in (*_before(run.estimate), run.estimate, instance)]
-    if achieved := achieved_gain(run.revision.model, Scenario.model_validate(run.scenario_values), sets):
+    try:
+        achieved = achieved_gain(run.revision.model, Scenario.model_validate(run.scenario_values), sets)
+    except Exception:  # a figure for the record must not cost the reconciliation that is being stored
+        log.exception("The gain that run %s achieved could not be worked out", run.pk)
+        return
+    if achieved:
         own, predicted = achieved.sigma, run.optimization.gain_sigma
         Achievement.objects.create(
             acknowledgement=move,

@@ -38,6 +38,17 @@ TRUE_SOURCE = SOURCE.replace("feed/100", "feed/160").replace("ambient + feed", "
 MODEL, TRUTH = parse_plant(SOURCE), parse_plant(TRUE_SOURCE)
 
 
+def rigid(source):
+    """Without its parameter."""
+    fixed = source.replace("{prior: {value: 1, sigma: 0.3}}", "{fixed: 1}")
+    return fixed.replace("[ambient, activity]", "[ambient]").replace(", activity: 1}", "}")
+
+
+def well_metered(source):
+    """With second meters on the inputs, so that a misfit is put on an outlet's instrument."""
+    return source.replace("tags:", "tags:\n  TA2: {variable: ambient, sigma: 1}\n  FI2: {variable: feed, sigma: 0.5}")
+
+
 def run(learning, scenario="free", model=MODEL, truth=TRUTH, seed=0, **options):
     chosen = scenario if isinstance(scenario, Scenario) else model.scenarios[scenario]
     study = Study(model, truth, chosen, **{"move_limits": {"feed": 5}, "cycles": 16, **options})

@@ -4,7 +4,7 @@ import pytest
 
 from modelsvc import Scenario, parse_plant, reconcile, simulate_readings
 from modelsvc.learning import Outcome, achieved_gain, model_error_share, total_sigma
-from tests.modelsvc.learning.plants import MODEL, SOURCE, TRUTH
+from tests.modelsvc.learning.plants import MODEL, SOURCE, TRUE_SOURCE, TRUTH, rigid, well_metered
 
 FREE = MODEL.scenarios["free"]
 TRUE_GAIN = 8 * (50 - 40) - (50**2 - 40**2) / 16
@@ -32,12 +32,33 @@ def test_what_a_measured_disturbance_did_is_taken_out():
 
 
 def test_a_model_without_parameters_is_judged_by_the_instruments():
-    rigid = SOURCE.replace("{prior: {value: 1, sigma: 0.3}}", "{fixed: 1}").replace(
-        "product, sigma: 0.5", "product, sigma: 6"
-    )
-    model = parse_plant(rigid.replace("[ambient, activity]", "[ambient]").replace(", activity: 1}", "}"))
-    assert achieved_gain(model, FREE, sets(model, TRUTH, feed=[40] * 6 + [50])).gain == pytest.approx(
-        TRUE_GAIN, rel=0.02
+    model = parse_plant(rigid(SOURCE).replace("product, sigma: 0.5", "product, sigma: 6"))
+    found = achieved_gain(model, FREE, sets(model, TRUTH, feed=[40] * 6 + [50]))  # the model has a loss of 10
+    assert (found.gain, found.sigma < 10) == (pytest.approx(TRUE_GAIN, abs=found.sigma), True)
+
+
+def test_a_meter_that_is_flagged_throughout_still_shows_the_gain():
+    model = parse_plant(well_metered(rigid(SOURCE)))
+    pair = sets(model, parse_plant(TRUE_SOURCE), feed=[40] * 4 + [50])
+    assert (pair[-1].flagged, achieved_gain(model, FREE, pair).gain) == (["PI"], pytest.approx(TRUE_GAIN, rel=0.02))
+
+
+def test_a_disturbance_is_known_as_one_through_a_meter_that_reads_its_volume():
+    model = parse_plant("""
+name: Side feed
+variables: {feed: {unit: t/h}, side: {unit: t/h}, density: {unit: kg/m3}, product: {unit: t/h}}
+equations: {sum: product = feed/2 + side}
+tags:
+  FI: {variable: feed, sigma: 0.5}
+  SI: {variable: side, sigma: 0.2, unit: m3/h, density: density}
+  DI: {variable: density, sigma: 1}
+  PI: {variable: product, sigma: 0.5}
+design: {feed: 30, side: 20, density: 800}
+hold: [side, density]
+setpoints: [feed]
+""")
+    assert achieved_gain(model, FREE, sets(model, model, feed=[30, 32], side=[20, 24])).gain == pytest.approx(
+        6, abs=0.01
     )
 
 

@@ -10,9 +10,10 @@ from modelsvc import Scenario, load_plant, optimize, parse_plant, reconcile, sim
 from modelsvc.economics import Reach, with_fixed_setpoints
 from modelsvc.estimation import Unsolved
 from modelsvc.learning import BUDGET_CYCLES, TRIAL, Adviser, Budget, Visit, choose, report
-from tests.modelsvc.learning.plants import MODEL, SOURCE, TRUE_SOURCE, TRUTH, run
+from tests.modelsvc.learning.plants import MODEL, SOURCE, TRUE_SOURCE, TRUTH, rigid, run, well_metered
 
 FREE, COOL = MODEL.scenarios["free"], MODEL.scenarios["cool"]
+DEAR = Scenario(prices={"product": 10, "feed": 5}, limits=COOL.limits)  # so that the outlet's limit binds
 
 
 def visits(feeds, model=MODEL, truth=TRUTH, errors=None, **operation):
@@ -44,12 +45,16 @@ def test_a_cost_to_minimize_is_learnt_like_a_profit():
 
 
 def test_a_model_without_parameters_learns_from_what_its_readings_miss():
-    rigid = SOURCE.replace("{prior: {value: 1, sigma: 0.3}}", "{fixed: 1}").replace(
-        "product, sigma: 0.5", "product, sigma: 6"
-    )
-    model = parse_plant(rigid.replace("[ambient, activity]", "[ambient]").replace(", activity: 1}", "}"))
+    model = parse_plant(rigid(SOURCE).replace("product, sigma: 0.5", "product, sigma: 6"))
     best = Adviser(model, FREE, visits([40, 50, 60, 70, 55, 45, 65, 50], model)).best
     assert best.setpoints["feed"] == pytest.approx(64, abs=2)
+
+
+def test_a_meter_that_a_rigid_model_flags_throughout_still_shows_the_optimum():
+    model = parse_plant(well_metered(rigid(SOURCE)).replace("product, sigma: 0.5", "product, sigma: 0.3"))
+    past = visits([40, 50, 60, 70, 55, 65], model)
+    assert all("PI" in each.at.flagged for each in past)
+    assert lost(Adviser(model, FREE, past).best.setpoints["feed"]) < 0.001
 
 
 def test_the_gains_sigma_holds_the_models_error_until_the_plant_has_been_there():
@@ -66,8 +71,7 @@ def test_a_measured_disturbance_is_not_taken_for_the_effect_of_a_move():
 
 @pytest.mark.parametrize("bias", [-25, 25])
 def test_an_instrument_that_fails_teaches_nothing(bias):
-    sound = SOURCE.replace("tags:", "tags:\n  TA2: {variable: ambient, sigma: 1}\n  FI2: {variable: feed, sigma: 0.5}")
-    model = parse_plant(sound)
+    model = parse_plant(well_metered(SOURCE))
     past = visits([40, 45, 50, 48, 48, 48, 48, 48, 48], model, errors={"TO": [0] * 5 + [bias] * 4})
     assert past[-1].at.flagged == ["TO"]
     assert Adviser(model, COOL, past).best.setpoints["feed"] == pytest.approx(50, abs=0.5)
@@ -75,12 +79,62 @@ def test_an_instrument_that_fails_teaches_nothing(bias):
 
 @pytest.mark.parametrize(("bias", "feed"), [(-14, 52), (14, 38)])
 def test_a_limit_whose_instrument_was_always_flagged_is_kept_by_both_accounts(bias, feed):
-    sound = SOURCE.replace("tags:", "tags:\n  TA2: {variable: ambient, sigma: 1}\n  FI2: {variable: feed, sigma: 0.5}")
-    model, dear = parse_plant(sound), Scenario(prices={"product": 10, "feed": 5}, limits=COOL.limits)
+    model = parse_plant(well_metered(SOURCE))
     past = visits([40, 45, 42], model, model, errors={"TO": [bias] * 3})
-    best = Adviser(model, dear, past).best
+    best = Adviser(model, DEAR, past).best
     assert best.setpoints["feed"] == pytest.approx(feed, abs=0.3)
-    assert "disputed-limit" in [each.code for each in report(model, dear, past[-1].at, best).result.findings]
+    assert "disputed-limit" in [each.code for each in report(model, DEAR, past[-1].at, best).result.findings]
+
+
+def test_an_instrument_far_off_the_model_stops_the_advice_only_where_it_would_set_the_limit():
+    model = parse_plant(well_metered(SOURCE))
+    past = visits([20, 22, 21], model, model, errors={"TO": [25] * 3})
+    with pytest.raises(Unsolved, match="outlet reads far nearer"):
+        Adviser(model, DEAR, past)
+    wide = Scenario.model_validate({"prices": FREE.prices, "limits": {"outlet": {"max": 400}}})
+    assert Adviser(model, wide, past).best.setpoints["feed"] == pytest.approx(40, abs=0.5)
+
+
+def test_a_fault_that_was_mended_teaches_nothing_either():
+    model = parse_plant(well_metered(SOURCE))
+    past = visits([48] * 8, model, model, errors={"TO": [-30] * 3 + [0] * 5})
+    assert Adviser(model, DEAR, past).best.setpoints["feed"] == pytest.approx(52, abs=0.3)
+
+
+@pytest.mark.parametrize(("tag", "offset", "feed"), [("TO", -6, 52), ("TO", 6, 46), ("FI", -4, 52), ("TA", 3, 52)])
+def test_what_a_baseline_expects_of_an_instrument_never_eases_a_limit(tag, offset, feed):
+    model = parse_plant(f"{SOURCE}baseline: {{tags: {{{tag}: {{unit: {MODEL.tags[tag].unit}, offset: {offset}}}}}}}")
+    past = [Visit(each.at) for each in visits([45, 48, 50], model, MODEL, errors={tag: [offset] * 3})]
+    assert Adviser(model, DEAR, past).best.setpoints["feed"] == pytest.approx(feed, abs=0.1)
+
+
+@pytest.mark.parametrize("relation", ["outlet <= 342", "2*(outlet - ambient) <= 104"])
+def test_a_constraint_on_measured_variables_is_kept_in_the_plant(relation):
+    past = visits([45, 48, 50, 52, 52], MODEL, MODEL, errors={"TO": [3] * 5})
+    best = Adviser(MODEL, Scenario(prices=DEAR.prices, constraints={"cool": relation}), past).best
+    assert best.setpoints["feed"] == pytest.approx(49, abs=0.2)
+
+
+@pytest.mark.parametrize("limits", [{"outlet": {"max": 280}}, {"ambient": {"max": 280}}, {"product": {"min": 60}}])
+def test_limits_that_cannot_be_met_give_no_move(limits):
+    with pytest.raises(Unsolved, match=f"keeps the limits on {next(iter(limits))}"):
+        Adviser(MODEL, Scenario.model_validate({"prices": FREE.prices, "limits": limits}), visits([40, 45]))
+
+
+def test_a_setpoint_that_the_readings_leave_open_is_refused():
+    blind = parse_plant(SOURCE.replace("  FI:", "  #").replace("  PI:", "  #").replace("  TO:", "  #"))
+    with pytest.raises(Unsolved, match="do not determine feed"):
+        Adviser(blind, FREE, [Visit(reconcile(blind, {"TA": 290}, solver="ipopt")[0])])
+
+
+def test_a_state_that_is_read_as_nearly_on_is_on():
+    source = SOURCE.replace("variables:", "variables:\n  on: {integer: true, min: 0, max: 1}").replace(
+        "ambient + feed", "ambient + on*feed"
+    )
+    model = parse_plant(
+        source.replace("tags:", "tags:\n  XS: {variable: on, sigma: 0.1}").replace("design: {", "design: {on: 1, ")
+    )
+    assert Adviser(model, FREE, visits([40, 45], model, model, errors={"XS": [-0.03] * 2})).best.held["on"] == 1
 
 
 def test_a_trial_keeps_to_the_move_limit_the_budget_and_the_limits_and_says_what_it_is():
@@ -149,8 +203,7 @@ def test_in_closed_loop_off_settles_short_and_learning_reaches_the_plants_best_a
 @pytest.mark.parametrize("seed", range(2))
 def test_passive_learning_keeps_a_measured_limit_in_the_plant(seed):
     hotter = parse_plant(TRUE_SOURCE.replace("1.1*feed - 3", "1.2*feed - 6"))
-    dear = Scenario(prices={"product": 10, "feed": 5}, limits=COOL.limits)
-    off, passive = (run(each, dear, truth=hotter, seed=seed, cycles=12) for each in ("off", "passive"))
+    off, passive = (run(each, DEAR, truth=hotter, seed=seed, cycles=12) for each in ("off", "passive"))
     assert (off.outlet.iloc[-1] > 343, "trial" in set(passive.reason)) == (True, False)
     assert (passive.outlet.max() < 343, passive.outlet.iloc[-1]) == (True, pytest.approx(342, abs=0.6))
 

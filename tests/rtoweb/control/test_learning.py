@@ -30,16 +30,20 @@ class Unit:
     def set(self, **changes):
         return self.api.post(f"{API}cycle/", changes, format="json")
 
-    def hour(self):
+    def cycle(self):
+        started = self.api.post(f"{API}cycles/").json()["id"]
+        execute(Cycle.objects.get(pk=started).job_id)
+        return self.api.get(f"/api/v1/cycles/{started}/").json()
+
+    def hour(self, looks_again=False):
         """Reads the plant for an hour, runs a cycle, and applies what it publishes."""
         values = {"FI": self.feed, "PI": self.feed * (1 - self.feed / 160), "TA": 290, "TO": 287 + 1.1 * self.feed}
         times = [self.now + timedelta(minutes=10 * count) for count in range(1, 7)]
         records = [(tag, at, value + 1e-5 * (-1) ** k) for k, at in enumerate(times) for tag, value in values.items()]
         push_readings(self.engineer, self.plant, records, True)
         self.now = times[-1]
-        started = self.api.post(f"{API}cycles/").json()["id"]
-        execute(Cycle.objects.get(pk=started).job_id)
-        cycle = self.api.get(f"/api/v1/cycles/{started}/").json()
+        cycle = self.cycle()
+        assert not looks_again or self.cycle()["status"] == "no-move"
         if cycle["status"] == "published":
             self.pulled = self.api.get(f"{API}setpoints/").json()
             self.feed = self.pulled["setpoints"]["feed"]["value"]
@@ -105,6 +109,13 @@ def test_passive_learning_brings_the_plant_inside_a_limit_that_the_model_thinks_
     for _ in range(4):
         unit.hour()
     assert 287 + 1.1 * unit.feed == pytest.approx(342, abs=0.3)
+
+
+def test_a_second_look_at_the_same_readings_does_not_leave_the_plant_at_a_trial(unit):
+    unit.feed = 42
+    unit.set(learning="explore", least_gain=20)
+    assert unit.hour(looks_again=True)["trial"]
+    assert unit.hour()["status"] == "published"
 
 
 def test_a_second_solver_that_cannot_start_holds_a_learnt_move_back(unit, monkeypatch):
