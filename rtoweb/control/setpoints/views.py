@@ -54,6 +54,8 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
         return redirect("setpoints", run.plant.slug)
     context = {
         "plant": run.plant,
+        "tab": "setpoints",
+        "words": words_for(request, run.revision.model),
         "run": run,
         "form": form,
         "objections": objections(run),

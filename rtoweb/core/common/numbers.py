@@ -1,12 +1,15 @@
 """Numbers as text, with the digits that their uncertainty supports."""
 
 UNKNOWN = "–"
+_NOTHING = 1e-20  # what a solver leaves of a zero, such as the power of a motor that is off
 
 
 def figure(value: float | None, sigma: float | None = None, *, digits: int = 4, signed: bool = False) -> str:
     """A number as text, rounded at the second digit of `sigma`, or else to `digits` significant ones."""
     if value is None:
         return UNKNOWN
+    if max(abs(value), sigma or 0) < _NOTHING:
+        return "0"
     decimals = _decimals(value, digits) if value else 0
     if sigma and sigma > abs(value) * 1e-7:  # any smaller is the solver's rounding
         decimals = _decimals(sigma, 2)

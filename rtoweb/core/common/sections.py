@@ -33,7 +33,6 @@ _SECTIONS = {
     "periods": "balance.md#the-periods-balance",
     "period": "readings.md#reconciling-a-period",
     "setpoints": "online.md#publishing",
-    "publish": "online.md#publishing",
     "cycle": "online.md#the-on-line-cycle",
     "readings": "readings.md#importing-a-file",
     "runs": "online.md#from-readings-to-setpoints",

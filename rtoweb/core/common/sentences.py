@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from itertools import repeat
 
 from modelsvc import Plant as PlantModel
 from modelsvc.findings import amount
+from rtoweb.core.common.units import Scale
 from rtoweb.core.common.words import Words
 
 # One with a dot or an underscore, or in capitals, which no word of the sentence could be.
@@ -17,6 +19,7 @@ _NOT_RUNNING = re.compile(
     rf"(The plant was [\w ]+: )(.+) read ({_SIGNED}) .+(, and running takes at \w+ )({_SIGNED}) .+"
 )
 _MOVED = rf"moved ({_NUMBER}) ([^,]+?) where ({_NUMBER}) is allowed"
+_FROZEN = "has read exactly "
 _FEWEST_DIGITS, _MOST_DIGITS = 2, 4
 
 
@@ -36,6 +39,7 @@ def with_names(text: str, words: Words) -> str:
 def with_differences(text: str, words: Words, exact: Iterable[float | None] = ()) -> str:
     """Converts each "21 K" or "2.1 ± 0.3 t/h". Only for a sentence in which every figure is a difference.
 
+    The exception is what a frozen instrument "has read exactly".
     `exact` has figures that the sentence rounds, so that they are not rounded twice.
     """
     if not words.converts:
@@ -43,12 +47,14 @@ def with_differences(text: str, words: Words, exact: Iterable[float | None] = ()
     unrounded = {amount(abs(value), "", _FEWEST_DIGITS): abs(value) for value in exact if value}
 
     def converted(match: re.Match[str]) -> str:
-        scale = words.units.scales(match["unit"], from_zero=False).difference
+        lead, unit = match["lead"] or "", match["unit"]
+        scale = _scale_of_readings(unit, words) if lead == _FROZEN else words.units.scales(unit, False).difference
         if not scale.converts:
-            return f"{match['sign']}{match['figures']} {scale.unit}"
+            return match[0].removesuffix(unit) + scale.unit
         figures = match["figures"].replace("\N{NARROW NO-BREAK SPACE}", "").split(" ± ")
-        shown = (amount(scale.show(unrounded.get(each, float(each))), "", _digits(each)) for each in figures)
-        return f"{match['sign']}{' ± '.join(shown)} {scale.unit}"
+        digits = [_MOST_DIGITS if lead else _digits(each) for each in figures]  # those with a lead are not rounded
+        values = [scale.show(unrounded.get(each, float(each))) for each in figures]
+        return f"{lead}{' ± '.join(map(amount, values, repeat(''), digits))} {scale.unit}"
 
     return words.model.derived(_amounts).sub(converted, text)
 
@@ -66,15 +72,22 @@ def why_skipped(reason: str, words: Words) -> str:
     return reason
 
 
+def _scale_of_readings(unit: str, words: Words) -> Scale:
+    """That of all tags in this unit. If some read temperatures and others differences, the figure stays as it is."""
+    scales = {words.tag(name).value for name, tag in words.model.tags.items() if tag.unit == unit}
+    return scales.pop() if len(scales) == 1 else Scale(unit)
+
+
 def _amounts(model: PlantModel) -> re.Pattern[str]:
     units = {each.unit for each in model.variables.values()} | {each.unit for each in model.tags.values()}
     units = (units | {each.unit for each in model.equations}) - {""}
     choice = "|".join(map(re.escape, sorted(units, key=len, reverse=True))) or "(?!)"
-    return re.compile(rf"(?<![\w.,-])(?P<sign>-?)(?P<figures>{_NUMBER}(?: ± {_NUMBER})?) (?P<unit>{choice})(?![\w/-])")
+    lead = rf"(?P<lead>{_FROZEN}|corrected by \+?)?"
+    return re.compile(rf"{lead}(?<![\w.,-])(?P<figures>{_SIGNED}(?: ± {_NUMBER})?) (?P<unit>{choice})(?![\w/-])")
 
 
 def _digits(figure: str) -> int:
     """How many significant digits it was written with. The zeros at the end of 270 may be none."""
-    digits = figure.partition("e")[0]
+    digits = figure.partition("e")[0].removeprefix("-")
     digits = digits.replace(".", "").lstrip("0") if "." in digits else digits.strip("0")
     return min(max(len(digits), _FEWEST_DIGITS), _MOST_DIGITS)

@@ -16,6 +16,7 @@ from rtoweb.core.common.numbers import figure, percent
         (9.999999, None, "10.00"),
         (0, None, "0"),
         (2.5e-12, None, "2.500e-12"),
+        (2.4e-41, 1e-30, "0"),
         (None, 1, "–"),
     ],
 )

@@ -82,11 +82,18 @@ def test_a_bias_is_found_charted_and_corrected_without_an_offset(us, plant, diag
     assert Adjustment.objects.values_list("offset", "unit").get() == (-10, "K")
 
 
+@pytest.mark.slow
+def test_what_a_frozen_thermometer_reads_is_a_temperature_and_no_difference(us, diagnosed):
+    (finding,) = diagnosed(hours(0, 30, truth=TRUTH).assign(**{"TI-3": 350.0, "XI-1": 1}))
+    assert "It has read exactly 170.3 °F ever since." in text_of(us.get(f"/plants/oven/worklist/{finding.pk}/"))
+
+
 @pytest.mark.parametrize(
     ("stored", "shown"),
     [
         ("It reads 5 K high.", "It reads 9 °F high."),
         ("The bias is now +2.50 ± 0.50 K.", "The bias is now +4.5 ± 0.9 °F."),
+        ("TI-1 corrected by +12 K", "TI-1 corrected by +21.6 °F"),
         ("TI-1 corrected by -10 K", "TI-1 corrected by -18 °F"),
         ("It loses 4\N{NARROW NO-BREAK SPACE}536 t/h, or 57 $/h.", "It loses 10000 klb/h, or 57 $/h."),
         ("TI-15 K and E1 K rose 3 K/h at 2 Kelvin Road", "TI-15 K and E1 K rose 3 K/h at 2 Kelvin Road"),
