@@ -31,7 +31,9 @@ def with_names(text: str, words: Words) -> str:
         if term.name in words.model.tags:
             return term.name
         says_the_same = re.sub("[._]", " ", term.name).casefold() == term.label.casefold()  # H1.duty
-        return term.label if says_the_same else term.in_full
+        opens_a_sentence = not match.start() or text[: match.start()].endswith(". ")
+        label = term.label if opens_a_sentence else term.in_sentence
+        return label if says_the_same or term.in_full == term.label else f"{label} ({term.name})"
 
     return _IDENTIFIER.sub(named, text)
 

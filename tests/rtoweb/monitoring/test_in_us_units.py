@@ -111,5 +111,5 @@ def test_the_reason_for_skipping_is_given_in_the_users_units(us, plant, solve):
 
 
 def test_an_identifier_with_article_follows_its_plain_name(plant):
-    sentence = with_names('T_out is high, e.g. by F. Write "T_out".', Words(plant.revision.model))
-    assert sentence == 'Outlet temperature (T_out) is high, e.g. by F. Write "T_out".'
+    sentence = with_names('T_out is high, e.g. by F. Write "T_out" for T_out.', Words(plant.revision.model))
+    assert sentence == 'Outlet temperature (T_out) is high, e.g. by F. Write "T_out" for outlet temperature (T_out).'
