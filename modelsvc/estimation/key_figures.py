@@ -68,15 +68,16 @@ class Formulas:
             may_be_zero = np.abs(values) <= np.fmax(_CLEAR_OF_ZERO * spreads, rounding)
         results = {}
         for row, (name, divisors) in enumerate(self.divisors.items()):
+            unit = self.units.get(name, "")
             if is_open[row]:
-                found = {"reason": UNOBSERVABLE}
+                results[name] = KeyFigureResult(unit=unit, reason=UNOBSERVABLE)
             elif may_be_zero[divisors].any():
-                found = {"reason": ZERO_DIVISOR}
+                results[name] = KeyFigureResult(unit=unit, reason=ZERO_DIVISOR)
             elif not np.isfinite(values[row]):
-                found = {"reason": UNDEFINED}
+                results[name] = KeyFigureResult(unit=unit, reason=UNDEFINED)
             else:
-                found = {"value": values[row], "sigma": spreads[row] if np.isfinite(spreads[row]) else None}
-            results[name] = KeyFigureResult(unit=self.units.get(name, ""), **found)
+                sigma = spreads[row] if np.isfinite(spreads[row]) else None
+                results[name] = KeyFigureResult(unit=unit, value=values[row], sigma=sigma)
         return results
 
     def at(self, result: Reconciliation) -> dict[str, KeyFigureResult]:

@@ -95,12 +95,12 @@ function joinTwins() {
 function keepOverSteps() {
   const kept = JSON.parse(sessionStorage.getItem("flowsheet"));
   sessionStorage.removeItem("flowsheet");
-  if (kept?.drawing === svg.getAttribute("viewBox")) {
+  if (kept?.drawing === svg.viewBox.baseVal.width) {
     zoom(kept.scale);
     view.scrollTo(kept.left, kept.top);
   }
   document.addEventListener("step", () => {
-    const place = { drawing: svg.getAttribute("viewBox"), scale, left: view.scrollLeft, top: view.scrollTop };
+    const place = { drawing: svg.viewBox.baseVal.width, scale, left: view.scrollLeft, top: view.scrollTop };
     sessionStorage.setItem("flowsheet", JSON.stringify(place));
   });
 }

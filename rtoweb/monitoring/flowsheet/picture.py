@@ -1,15 +1,12 @@
 """A plant's flowsheet with one reconciliation written on it."""
 
-import math
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from modelsvc import Plant as PlantModel
 from modelsvc.algebra import conversion
-from modelsvc.drawing import MOST_STREAMS, Diagram, Entry, Note, Notes, Sheet, diagram_of, lay_out, to_svg
-from rtoweb.core.common.numbers import UNKNOWN
+from modelsvc.drawing import Diagram, Entry, Note, Notes, diagram_of, entry_value, sheet_of, to_svg
 from rtoweb.core.common.templatetags.display import moment
 from rtoweb.core.common.units import AS_STORED, Units
 from rtoweb.core.common.words import Term, Words
@@ -18,7 +15,6 @@ from rtoweb.solving.runs.gains import with_sigma
 from rtoweb.solving.runs.situation import Situation
 
 MARKS = {SetVerdict.SUSPECT: "▲", SetVerdict.ONE_OF_THESE: "△"}
-_STREAMS_OF_A_PART = 60
 
 
 @dataclass(frozen=True)
@@ -55,18 +51,12 @@ def picture_of(situation: Situation, around: str = "", linked: bool = True, unit
         return Picture(whole, whole, "", "", assessment)
     faults = [each.name for each in assessment.instruments if each.needs_attention] if assessment else []
     centre = next((name for name in [around, *faults] if name in whole.places), "")
-    if len(whole.streams) <= MOST_STREAMS:
-        sheet = model.derived(_whole_sheet)
-    else:
+    sheet = sheet_of(model, centre)
+    if sheet.diagram is not whole:
         centre = centre or whole.streams[0].name
-        sheet = lay_out(whole.around(whole.places[centre], _STREAMS_OF_A_PART))
     writer = _Writer(situation, assessment, linked, Words(model, units))
     notes = Notes(writer.entry, writer.units(sheet.diagram), writer.caption())
     return Picture(whole, sheet.diagram, to_svg(sheet, f"Flowsheet of {model.name}", notes), centre, assessment)
-
-
-def _whole_sheet(model: PlantModel) -> Sheet:
-    return lay_out(model.derived(diagram_of))
 
 
 class _Writer:
@@ -120,12 +110,8 @@ class _Writer:
             detail = f"{term.name}: {_with_sigma(value, sigma, term)}"
             return Note(term.text(value, sigma), detail if term.label == term.name else f"{term.label}\n{detail}")
         # A mass flow that the model has no variable for, and so no sigma.
-        stream = self.situation.model.flowsheet.streams[entry.variable.removesuffix(".mass_flow")]
-        names = [stream.variable(each) for each in stream.quantities]
-        estimates = {name: result.variables[name].value for name in names}
-        values = {name: math.nan if value is None else value for name, value in estimates.items()}
-        flow = stream.at(values).mass_flow()
-        return Note(UNKNOWN if math.isnan(flow) else term.text(flow, digits=3))
+        flow = entry_value(self.situation.model, entry, lambda name: result.variables[name].value)
+        return Note(term.text(flow, digits=3))
 
 
 def _with_sigma(value: float | None, sigma: float | None, term: Term) -> str:

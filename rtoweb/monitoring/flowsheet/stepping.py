@@ -27,6 +27,7 @@ class Steps:
 def stepping_context(request: HttpRequest, slug: str) -> dict[str, Any]:
     asked, plant = request.GET.get("at", ""), find_plant(request.user, slug)
     time = _parsed(asked, plant.timezone)
+    context: dict[str, Any]
     if time and (found := _set_at(plant, time)):
         context = {"plant": plant, "situation": situation_of(plant, found), "same_set": f"?set={found.pk}"}
     else:

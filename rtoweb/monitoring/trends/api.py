@@ -48,8 +48,9 @@ class Trend(APIView):
 
 def _span(plant: Plant, asked: dict[str, Any]) -> Span:
     start, end, whole = asked.get("start"), asked.get("end"), results_span(plant)
-    if any(time and time.year not in YEARS for time in (start, end)):
-        checked_span(start or end, end or start)  # which refuses it, before any arithmetic overflows
+    for time in (start, end):
+        if time and time.year not in YEARS:
+            checked_span(time, time)  # which refuses it, before any arithmetic overflows
     if not end:
         end = whole[1] if whole else timezone.now()
         end = max(end, start + timedelta.resolution) if start else end

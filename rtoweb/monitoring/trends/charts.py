@@ -59,7 +59,7 @@ def _band(points: Points, x: list[Any]) -> go.Scatter:
 
 def _line(points: Points, x: list[Any]) -> go.Scatter:
     gaps = np.flatnonzero(points.after_gap)[1:]
-    broken = {"x": np.insert(_texts(x), gaps, None), "y": np.insert(points.values, gaps, np.nan)}
+    broken = {"x": np.insert(_texts(x), gaps, _texts([None])), "y": np.insert(points.values, gaps, np.nan)}
     return go.Scatter(**broken, name="Reconciled", mode="lines", line={"color": INK, "width": 1.25}, hoverinfo="skip")
 
 

@@ -10,11 +10,12 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from modelsvc.estimation import Formulas
+from modelsvc.plant import Formula
 from modelsvc.signals import MICROSECOND, tick, time_of
 from rtoweb.core.plants.models import Plant, Revision
 from rtoweb.monitoring.reviews.services import Reviewer
 from rtoweb.monitoring.trends.models import FIGURES, ROW, STATUSES, UNDATED, Block, Column, Packing
-from rtoweb.monitoring.trends.quantities import Quantity, formula_columns, key_figures, units_in
+from rtoweb.monitoring.trends.quantities import formula_columns, key_figures, units_in
 from rtoweb.solving.runs.models import Estimate
 
 BLOCK = 128  # estimates: a year of hours is 69 rows a variable, and working out a block's figures takes a few seconds
@@ -46,7 +47,7 @@ def stored_figure(estimate: Estimate, revision: Revision, column: str) -> dict[s
 class Packer:
     def __init__(self, plant: Plant) -> None:
         self.plant, self.blocks = plant, Block.objects.filter(plant=plant)
-        self.wanted = {each.column: each for each in key_figures(plant) if each.formula}
+        self.wanted = {each.column: each.formula for each in key_figures(plant) if each.formula}
         self._compiled: dict[int, tuple[Revision, Formulas]] = {}
 
     def step(self) -> bool:
@@ -126,14 +127,14 @@ class Packer:
         """Only the formulas whose variables that revision has, in the units that they have today."""
         if revision_id not in self._compiled:
             then, now = self.plant.revisions.get(pk=revision_id), self.plant.revision
-            formulas = {name: each.formula for name, each in self.wanted.items() if _fits(each, then, now)}
+            formulas = {name: each for name, each in self.wanted.items() if _fits(each, then, now)}
             self._compiled[revision_id] = then, Formulas(then.model, formulas, {})
         return self._compiled[revision_id]
 
 
-def _fits(quantity: Quantity, then: Revision, now: Revision) -> bool:
-    units = units_in(then.model, quantity.formula) if quantity.formula else [None]
-    return None not in units and units == units_in(now.model, quantity.formula)
+def _fits(formula: Formula, then: Revision, now: Revision) -> bool:
+    units = units_in(then.model, formula)
+    return None not in units and units == units_in(now.model, formula)
 
 
 def _columns_of(block: Block) -> Any:

@@ -1,8 +1,5 @@
-from functools import cached_property
-
 from django.db import models
 
-from modelsvc import Optimization
 from modelsvc.estimation import KeyFigureResult
 from rtoweb.monitoring.reviews.models import JOB_PREFIX, Review
 from rtoweb.solving.runs.models import Estimate
@@ -19,10 +16,6 @@ class ProfitReview(Review):
 
     def __str__(self) -> str:
         return f"profit review {self.pk}"
-
-    @cached_property
-    def optimization(self) -> Optimization | None:
-        return Optimization.model_validate(self.data) if self.data else None
 
     @property
     def constraints(self) -> dict[str, KeyFigureResult]:

@@ -1,13 +1,15 @@
 """The profit left on the table: what moving the setpoints would gain. A worker keeps it up with the newest readings."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from modelsvc import Optimization
 from modelsvc.estimation import KeyFigureResult
 from modelsvc.findings import Finding
+from rtoweb.control.cycle.models import Policy
 from rtoweb.control.cycle.services import policy_of
+from rtoweb.control.setpoints.gates import scenario_behind, whole_of
 from rtoweb.core.common.units import Units
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.plants.models import Plant
@@ -16,10 +18,11 @@ from rtoweb.monitoring.reviews.services import Reviewer
 from rtoweb.site.overview.models import ProfitReview
 from rtoweb.solving.runs.comparison import NEGLIGIBLE
 from rtoweb.solving.runs.gains import with_sigma
-from rtoweb.solving.runs.models import Estimate
+from rtoweb.solving.runs.models import Estimate, Run
 from rtoweb.solving.runs.situation import Situation, reconciled_sets
 
 SENSES: Any = ("<=", ">=", "=")
+_RECENT_CYCLES = 5  # that found an optimum, among which a learnt one is looked for
 _SURE = 1.645  # sigmas: a smaller gain has less than a 95% chance of being one
 _UNSOLVED = {"infeasible": "cannot meet its limits", "unbounded": "lacks a limit", "failed": "could not be solved"}
 
@@ -101,11 +104,41 @@ def profit_at(situation: Situation, scenario: Scenario | None, units: Units, is_
     reviews = PROFIT.reviews(situation.plant).filter(job__status=Job.Status.DONE, scenario_name=scenario.name)
     review = reviews.filter(data__isnull=False).select_related("estimate").defer("estimate__data").first()
     reviewed = review and _of_review(review, situation, scenario, units)
-    run = next((each for each in situation.optimized if each.scenario_name == scenario.name), None)
+    if is_learning(situation.plant):
+        run, found = _learnt_run(situation.plant, scenario), None
+    else:
+        run, found = next((each for each in situation.optimized if each.scenario_name == scenario.name), None), reviewed
     if run and run.optimization:
-        found = Profit(scenario.name, run.optimization, units, run.job.finished_at, shown.time, shown.simulated)
-        return replace(found, constraints=reviewed.constraints if reviewed else {}, run_id=run.pk)
-    return reviewed if reviewed and (reviewed.is_current or (is_newest and shown.time)) else None
+        found = Profit(
+            scenario.name,
+            run.optimization,
+            units,
+            run.job.finished_at,
+            run.measurement_set.time,
+            run.measurement_set.simulated,
+            of_other_readings=run.measurement_set_id != shown.pk,
+            at_other_prices=scenario_behind(run)[1] != scenario.values,
+            constraints=reviewed.constraints if reviewed else {},
+            run_id=run.pk,
+        )
+    return found if found and (found.is_current or (is_newest and shown.time)) else None
+
+
+def is_learning(plant: Plant) -> bool:
+    """The model's own optimum is then known to be wrong: at the plant's true best, it would still claim a gain."""
+    policy = policy_of(plant)
+    return policy is not None and policy.learning != Policy.Learning.OFF
+
+
+def _learnt_run(plant: Plant, scenario: Scenario) -> Run | None:
+    """The newest optimum that a cycle corrected by what the plant did."""
+    ids = plant.cycles.filter(run__optimization_data__isnull=False).values_list("run", flat=True)[:_RECENT_CYCLES]
+    for pk in ids:
+        run = whole_of(Run.objects.get(pk=pk))
+        findings = run.optimization.findings if run.optimization else ()
+        if any(each.code == "learnt" for each in findings) and scenario_behind(run)[0] == scenario.name:
+            return run
+    return None
 
 
 def _of_review(review: ProfitReview, situation: Situation, scenario: Scenario, units: Units) -> Profit:
@@ -113,7 +146,7 @@ def _of_review(review: ProfitReview, situation: Situation, scenario: Scenario, u
     same_prices = review.scenario_values == scenario.values
     return Profit(
         review.scenario_name,
-        review.optimization,
+        Optimization.model_validate(review.data),
         units,
         review.job.finished_at,
         review.last_time,

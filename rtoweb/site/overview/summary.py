@@ -19,7 +19,7 @@ from rtoweb.monitoring.worklist.services import open_findings
 from rtoweb.site.overview.figures import Tile
 from rtoweb.site.overview.freshness import Freshness, freshness_of
 from rtoweb.site.overview.limits import Limits, limits_at
-from rtoweb.site.overview.profit import Profit, profit_at, scenario_of
+from rtoweb.site.overview.profit import Profit, is_learning, profit_at, scenario_of
 from rtoweb.solving.runs.situation import Situation
 
 
@@ -36,6 +36,7 @@ class Summary:
     scenario: Scenario | None  # whose limits and prices count
     limits: Limits | None
     profit: Profit | None
+    is_learning: bool  # and so no gain by the model alone is shown
     publication: Publication | None
     cycle: Cycle | None  # the last that has ended
 
@@ -102,6 +103,7 @@ def summary_of(
         scenario=scenario,
         limits=limits,
         profit=profit,
+        is_learning=is_learning(plant),
         publication=newest_publication(plant),
         cycle=last_ended(plant),
     )

@@ -12,6 +12,9 @@ from rtoweb.core.jobs.runner import execute
 from rtoweb.core.plants.services import create_plant
 from rtoweb.inputs.maintenance.models import Cleaning
 from rtoweb.inputs.measurements.services import push_readings
+from rtoweb.site.overview.models import ProfitReview
+from rtoweb.site.overview.profit import PROFIT
+from rtoweb.testing.jobs import work_off
 from tests.modelsvc.learning.plants import SOURCE
 from tests.rtoweb.support import text_of
 
@@ -76,12 +79,16 @@ def test_off_settles_short_and_says_that_the_model_has_stopped_predicting(unit, 
     assert "The model has stopped predicting" in text_of(pages.get("/plants/unit/setpoints/"))
 
 
-def test_exploring_reaches_the_plants_best_and_then_stops(unit):
+def test_exploring_reaches_the_plants_best_and_then_stops(unit, pages):
     unit.set(learning="explore")
     cycles = [unit.hour() for _ in range(11)]
     assert {each["status"] for each in cycles} == {"published", "no-move"}
     assert (8 * unit.feed - unit.feed**2 / 16 > 0.995 * 256, cycles[-1]["status"]) == (True, "no-move")
     assert any("There is no more to learn" in each["sentence"] for each in cycles[-1]["checks"])
+    PROFIT.follow(unit.plant)
+    work_off()
+    left = pages.get("/plants/unit/").context["summary"].profit.optimization.gain
+    assert abs(left) < 0.005 * 256 < ProfitReview.objects.get().data["gain"], "the overview is not the model's"
 
 
 def test_a_trial_says_that_it_is_one_and_passes_the_same_gates(unit, pages):
