@@ -19,6 +19,8 @@ from modelsvc.plant.model import Plant, Vector
 
 _SUMS: dict[Role, str] = {"in": "Total in", "out": "Total out", "stock": "Into stock", "loss": "Losses"}
 _ROUNDING = 1e-8
+_CLEAR = 3.0  # sigmas, beyond which a circuit does not close
+_SLIGHT = 0.002  # of the inflow: what rounded molar masses may leave in a reaction
 _OFTEN = 0.2  # of the reconciled hours; chance flags a healthy meter in fewer
 _CLEAR_OF_ZERO = 2.0  # sigmas. A share of a smaller inflow has no bounded 95% interval
 
@@ -75,11 +77,26 @@ class _Report:
         if labels:
             parts["imbalance"] = parts["in"] - parts["out"] - parts["stock"] - parts["loss"]
             labels["imbalance"] = "Not accounted for"
+        closes = not labels or self._closes(parts["imbalance"], parts["in"])
+        if not closes:
+            self._widen(parts["in"] + parts["out"], parts["imbalance"])
         sums = {
             role: Total(role=role, name="", label=label, unit=first.amount.unit, **self._of(parts[role], parts["in"]))
             for role, label in labels.items()
         }
-        return Circuit(label=first.label, unit=first.amount.unit, totals=tuple(map(self.total, members)), sums=sums)
+        totals = tuple(map(self.total, members))
+        return Circuit(label=first.label, unit=first.amount.unit, totals=totals, sums=sums, closes=closes)
+
+    def _closes(self, imbalance: Vector, inflow: Vector) -> bool:
+        allowed = max(_CLEAR * self._sigma(imbalance), _SLIGHT * abs(self._value(inflow)))
+        return not abs(self._value(imbalance)) > allowed  # an unknown one is not held against it
+
+    def _widen(self, flows: Vector, imbalance: Vector) -> None:
+        """What went unseen outside the reconciled hours is the error of one flow, more likely of a large one."""
+        unseen = self._value(imbalance) - imbalance @ self.sums.in_reconciled_hours
+        sizes = flows * np.abs(np.nan_to_num(self.sums.totals))
+        chances = sizes / sizes.sum() if sizes.any() else flows / max(flows.sum(), 1)
+        self.sums.covariance += np.diag(chances * unseen**2)
 
     def total(self, k: int) -> Total:
         line = self.lines[k]

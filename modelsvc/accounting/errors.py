@@ -29,6 +29,7 @@ from modelsvc.solvers.linearised import Linearised
 
 _FEWEST_STEPS = 10  # between sets, to tell a tag's noise from
 _LEAST_STANDING = 0.1  # of a reading's variance: no scatter proves an instrument truer than a third of its sigma
+_CLEAR = 2.0  # standard deviations
 _JUMP = 35.0  # times the median square of a normal step: four standard deviations, at which a step is capped
 
 
@@ -47,7 +48,12 @@ def error_shares(rates: Rates) -> pd.DataFrame:
     noise = np.minimum(*capped).where(count >= _FEWEST_STEPS, 0.0).fillna(0.0)
     doubt = noise * np.sqrt(3 / count.clip(lower=1))  # the standard error of that estimate, for white noise
     standing = np.hypot(1 - noise, doubt).clip(_LEAST_STANDING, 1.0)
-    return pd.DataFrame({"standing": standing, "noise": noise.where(noise > 1, 1 - standing)})
+    noise = noise.where(noise > 1, 1 - standing)
+    # Balances that stay off to one side show an offset, whatever the scatter leaves room for.
+    unflagged = rates.statistics[solved & ~(rates.flags > 0).any(axis=1)]
+    steady = unflagged.mean() ** 2
+    is_shown = steady > _CLEAR**2 * (standing + noise / unflagged.count())
+    return pd.DataFrame({"standing": standing.mask(is_shown, steady.clip(upper=1.0)), "noise": noise})
 
 
 class TotalErrors:

@@ -69,18 +69,19 @@ class Rates:
     def __init__(self, plant: Plant, sets: Sequence[TimedSet], progress: Callable[[float], None]) -> None:
         revisions = dict.fromkeys(timed.plant for timed in sets)
         self.plant, self.lines = plant, all_lines(plant, revisions)
+        self.tags = {name: tag for each in (*revisions, plant) for name, tag in each.tags.items()}
         self.places = {each: places_in(self.lines, each) for each in revisions}
         self.reconciled = np.full((len(sets), len(self.lines)), np.nan)
         self.statuses: list[Status] = []
         self.reasons: list[str] = []
         self.is_doubtful = np.zeros(len(sets), dtype=bool)  # the model did not describe the plant
-        figures = np.full((5, len(sets), len(plant.tags)), np.nan)
+        figures = np.full((5, len(sets), len(self.tags)), np.nan)
         for row, timed in enumerate(sets):
             progress(row / len(sets))
             result = timed.result()
             self._take(row, timed.plant, result)
             figures[:, row] = self._of_tags(result)
-        frames = (pd.DataFrame(each, columns=list(plant.tags)) for each in figures)
+        frames = (pd.DataFrame(each, columns=list(self.tags)) for each in figures)
         self.readings, self.sigmas, estimates, self.statistics, self.flags = frames
         self.is_solved = np.array([status == "reconciled" for status in self.statuses], dtype=bool)
         self.measured, self.measured_sigma = np.full((2, *self.reconciled.shape), np.nan)
@@ -109,8 +110,8 @@ class Rates:
     def _of_tags(self, result: Reconciliation) -> np.ndarray:
         """On the present scales of the tags. Only flows and differences are used, so no offset matters."""
         wild = {each.subject for each in result.findings if each.code == WILD}
-        figures = np.full((len(self.plant.tags), 5), np.nan)
-        for k, (name, tag) in enumerate(self.plant.tags.items()):
+        figures = np.full((len(self.tags), 5), np.nan)
+        for k, (name, tag) in enumerate(self.tags.items()):
             if (found := result.tags.get(name)) and name not in wild:
                 figures[k] = found.measured, found.sigma, found.reconciled, found.test_statistic, found.flagged
                 if found.unit != tag.unit:
@@ -131,9 +132,9 @@ class Rates:
 
     def _factor(self, column: int, name: str, estimates: pd.Series) -> Vector | float:
         """From a meter's unit to its line's. Where that takes a density or a molar mass, it is the reconciled one."""
-        unit, wanted = self.plant.tags[name].unit, self.lines[column].amount.rate
-        if name not in self.plant.meters and converts(unit, wanted):
-            return conversion(unit, wanted).factor
+        tag, wanted = self.tags[name], self.lines[column].amount.rate
+        if not any(name in each.meters for each in (self.plant, *self.places)) and converts(tag.unit, wanted):
+            return conversion(tag.unit, wanted).factor
         flowing = estimates.where(estimates.abs() > _ROUNDING * self.sigmas[name])
         return (self.reconciled[:, column] / flowing).ffill().bfill().to_numpy()
 

@@ -8,8 +8,6 @@ from modelsvc.findings import Finding, Record
 Role = Literal["in", "out", "stock", "loss", "imbalance", "inside", "component-in", "component-out", "other"]
 Status = Literal["reconciled", "stopped", "starting", "skipped", "failed", "unreconciled", "missing"]
 Treatment = Literal["reconciled", "as-read", "interpolated", "held", "left-out"]
-_CLEAR = 3.0  # sigmas
-_SLIGHT = 0.002  # of the inflow: what rounded molar masses may leave in a reaction
 
 
 class Total(Record):
@@ -36,14 +34,7 @@ class Circuit(Record):
     unit: str
     totals: tuple[Total, ...]
     sums: dict[Role, Total]  # in, out, stock and loss where it has any, and the imbalance that they leave
-
-    @property
-    def closes(self) -> bool:
-        """False if the reconciled figures leave clearly more unaccounted for than their errors explain."""
-        left, inflow = self.sums.get("imbalance"), self.sums.get("in")
-        if not (left and left.value):
-            return True
-        return abs(left.value) <= max(_CLEAR * (left.sigma or 0), _SLIGHT * abs(inflow.value or 0) if inflow else 0)
+    closes: bool = True  # False if clearly more is not accounted for than the errors explain
 
     def of(self, *roles: str) -> list[Total]:
         return [each for role in roles for each in self.totals if each.role == role]

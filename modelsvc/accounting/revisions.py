@@ -29,7 +29,7 @@ def all_lines(plant: Plant, others: Iterable[Plant]) -> list[Line]:
         circuits = {line.circuit: known[line.key].circuit for line in theirs if line.key in known}
         for line in theirs:
             if line.key not in known and line.role in BOUNDARY and circuits.get(line.circuit) is not None:
-                lines.append(replace(line, circuit=circuits[line.circuit], meters=()))
+                lines.append(replace(line, circuit=circuits[line.circuit]))
     return lines
 
 

@@ -24,19 +24,26 @@ class Stock:
 
         It differs for rows too: a row's rate is that since the row before, but the row stands until the next.
         """
-        timeline, first, last = self._timeline, self._first, self._last
-        parts = list(hours * ((last - first) / (timeline.ends - timeline.starts) - rate))
-        for gap in gaps:
-            if gap.treatment == "interpolated":
-                risen = (first[gap.after] - last[gap.before]) * gap.hours / (gap.end - gap.start)
-                parts.append(risen - timeline.shares(gap) @ rate[gap.sides])
-        return float(np.nansum(parts))
+        lengths = self._timeline.ends - self._timeline.starts
+        in_sets = hours * ((self._last - self._first) / lengths - rate)
+        return float(np.nansum([*in_sets, *(self._in_gap(gap, rate) for gap in gaps)]))
+
+    def variance_at_edges(self, rate: Vector, gaps: Sequence[Gap]) -> float:
+        """In a gap across the period's start or end, an unforeseen rise may have come on either side of it."""
+        variances = [self._in_gap(gap, rate) ** 2 * ((gap.end - gap.start) / gap.hours - 1) for gap in gaps]
+        return float(np.nansum(variances))
+
+    def _in_gap(self, gap: Gap, rate: Vector) -> float:
+        if gap.treatment != "interpolated":
+            return np.nan
+        risen = (self._first[gap.after] - self._last[gap.before]) * gap.hours / (gap.end - gap.start)
+        return risen - self._timeline.shares(gap) @ rate[gap.sides]
 
 
 def _inventories(rates: Rates, timeline: Timeline, column: int, rate: Vector) -> tuple[Vector, Vector]:
     """At the start and the end of each set, by the vessel's first gauge."""
     plant, line = rates.plant, rates.lines[column]
-    level = plant.tags.get(plant.tags[line.meters[0]].rate_of)
+    level = plant.tags.get(rates.tags[line.meters[0]].rate_of)
     gauge = Gauge.of(level, plant.flowsheet, plant.variables) if level else None
     if not gauge:
         return rate * np.nan, rate * np.nan

@@ -37,6 +37,7 @@ class Sums:
             weights[:, columns] = self._fill(known, columns)[:, None]
 
         self.totals = np.where(weights.any(axis=0), (weights * np.nan_to_num(self._values)).sum(axis=0), np.nan)
+        self.in_reconciled_hours = self.own_hours @ np.nan_to_num(rates.reconciled)
         self.estimated_hours = self.counted_hours - self.own_hours @ np.isfinite(rates.reconciled)
         excess = rates.measured - self._values
         is_metered = self._hours @ np.isfinite(excess) >= _LEAST_KNOWN * self.counted_hours
@@ -63,6 +64,7 @@ class Sums:
             as_read.errors[has_level, column] = as_read.ignored[has_level, column] = 0.0
             if all(gap.treatment == "interpolated" for gap in self._filled):
                 self.covariance[column] = self.covariance[:, column] = 0.0
+            self.covariance[column, column] += stock.variance_at_edges(values, self._filled)
 
     def _fill(self, known: np.ndarray, columns: np.ndarray) -> Vector:
         """The hours of each set, for lines that are `known` in these sets. None at all if they lack too many."""

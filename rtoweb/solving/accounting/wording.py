@@ -37,7 +37,7 @@ def headline(result: PeriodBalance, units: Units = AS_STORED) -> str:
         came_in += f" over {hours(result.counted_hours)}"
     if not main.closes:
         left = main.sums["imbalance"]
-        return f"{came_in}, but {units.scales(left.unit).value.text(left.value, left.sigma)} is not accounted for"
+        return f"{came_in}, but {units.scales(left.unit).value.text(left.value, digits=3)} is not accounted for"
     if (lost := main.sums.get("loss")) and (lost.value or 0) > _CLEAR * (lost.sigma or 0):
         return f"{came_in}, and {units.scales(lost.unit).value.text(lost.value, lost.sigma)} was lost"
     products = [each for each in main.of("out") if each.share is not None]

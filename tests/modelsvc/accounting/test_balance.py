@@ -109,6 +109,18 @@ def test_noise_averages_away_and_the_rest_of_the_sigma_does_not():
     assert lines(found)["feed"].sigma == approx(np.sqrt(expected), rel=1e-4)
 
 
+@pytest.mark.parametrize(("tag", "offset"), [("F", 4.0), ("T", -3.0)])
+def test_a_steady_imbalance_shows_an_offset_that_the_scatter_leaves_no_room_for(tag, offset):
+    text, random = SPLIT + "reconciliation: {method: least-squares}", np.random.default_rng(1)
+    table = pd.DataFrame(list(USUAL.values()) + random.normal(0, [2, 1, 1], (72, 3)), columns=list(USUAL))
+    table[tag] += offset
+    results = reconcile(compiled(text), table, solver="newton")
+    sets = [TimedSet(START + k * HOUR, HOUR, compiled(text), lambda r=r: r) for k, r in enumerate(results)]
+    feed = lines(balance(sets, hours=72))["feed"]
+    assert feed.sigma == approx(72 * np.sqrt(covariance()[0, 0]), rel=0.02)
+    assert feed.value == approx(7200, abs=2 * feed.sigma)
+
+
 def test_two_meters_that_disagree_leave_a_doubt_that_does_not_average_away():
     text = "name: Pipe\nvariables: {F: {unit: t/h}}\ntags: {A: {variable: F, sigma: 1}, B: {variable: F, sigma: 1}}"
     (total,) = balance([at(hour, text, A=100.0, B=110.0) for hour in range(24)]).others
@@ -152,6 +164,7 @@ def test_a_stock_follows_its_gauge_through_a_gap(average, parcel, closes):
     sums = found.circuits[0].sums
     assert (sums["stock"].measured, sums["stock"].value) == approx((480 + parcel,) * 2, rel=1e-3)
     assert (sums["imbalance"].value, found.circuits[0].closes) == (approx(-parcel, abs=1), closes)
+    assert sums["in"].sigma > abs(parcel) / 2  # the receipt may be what went unseen
 
 
 @pytest.mark.parametrize("stop", [(8, 16), (2, 4)])
@@ -285,10 +298,12 @@ def test_sets_of_an_older_revision_count_by_their_own_model():
 @pytest.mark.parametrize("added", [True, False])
 def test_a_stream_that_a_revision_adds_or_removes_counts_in_the_hours_that_had_it(added):
     more = SPLIT.replace("bottom: flow", "bottom: flow, side: flow").replace("bottom]", "bottom, side]")
+    more = more.replace("running", "  S: {variable: side.F, sigma: 1}\nrunning")
     plain = [at(hour) for hour in (range(4) if added else range(20, 24))]
-    with_side = [at(hour, more, F=100.0, T=50.0, B=40.0) for hour in (range(4, 24) if added else range(20))]
+    with_side = [at(hour, more, F=100.0, T=50.0, B=40.0, S=10.0) for hour in (range(4, 24) if added else range(20))]
     found = balance(plain + with_side if added else with_side + plain)
     assert (lines(found)["side"].value, found.circuits[0].sums["out"].value) == approx((200, 2400))
+    assert (lines(found)["side"].measured, found.circuits[0].sums["out"].measured) == approx((200, 2400))
     assert [each.code for each in found.findings] == ["revised"]
 
 
