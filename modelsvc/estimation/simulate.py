@@ -23,7 +23,7 @@ from modelsvc.solvers.choice import (
     require_known,
 )
 from modelsvc.solvers.deadline import Deadline, OutOfTime
-from modelsvc.solvers.freedom import freedom
+from modelsvc.solvers.freedom import left_open
 from modelsvc.solvers.problem import Problem, Solution
 from modelsvc.solvers.starts import guess, other_guesses, typical_sizes
 from modelsvc.solvers.steady_state import (
@@ -37,7 +37,6 @@ from modelsvc.solvers.steady_state import (
 DEADLINE = 120.0  # seconds
 RETRIES = 8  # from other start values
 GEKKO_STARTS = 3  # that GEKKO gets where it is named; as a second opinion it gets the first
-_WITHOUT_GEKKO = ("ipopt", NEWTON)
 _WHOLE = 1e-6
 _SAME_STATE = 1e-3  # of a variable's size: solutions that differ by less are one steady state
 
@@ -58,50 +57,60 @@ def simulate(
         if plant.variables[name].integer and value != round(value):
             raise refusal("not-whole", f"{name} is an integer, but is given {value:g}.", "Give a whole number.")
     clock, (solver, notes) = Deadline(deadline), for_size(plant, solver)
-
-    def failed(*findings: Finding) -> Simulation:
-        return Simulation(status="failed", solver=solver or "gekko", findings=(*findings, *notes))
-
     try:
-        nearby = _from_design(plant, values, clock) if values else None
-        specified, found = nearby or solve_case(plant, {**plant.spec.design, **(values or {})}, clock)
-        if found.solved and not nearby and (names := undetermined(plant, specified, found.point)):
-            return failed(_underdetermined(names))
-        is_final = found.solved and solver == NEWTON
-        searched = steady_state_problem(plant, specified, found.point) if found.solved and not is_final else None
-        own = None if solver in _WITHOUT_GEKKO else _gekko_alone(plant, specified, searched, solver, clock)
-        agreed = _distance(searched, own.point) <= _SAME_STATE if searched and own else None
-        if is_final:
-            solution = found
-        elif own and agreed:
-            solution = own
-        elif searched:
-            solution = polish(searched, solver, clock)
-        elif own is None:
-            return failed(no_solution("these specifications"), *worst_equations(plant, found.point))
-        elif names := undetermined(plant, specified, own.point):
-            return failed(_underdetermined(names))
-        else:
-            solution = own
+        result = _simulated(plant, values or {}, solver, clock)
     except OutOfTime as error:
-        return failed(out_of_time(error))
+        result = _failed(solver, out_of_time(error))
+    return result.model_copy(update={"findings": (*result.findings, *notes)})
+
+
+def _simulated(plant: Plant, values: Mapping[str, float], solver: str | None, deadline: Deadline) -> Simulation:
+    nearby = _from_design(plant, values, deadline) if values else None
+    specified, found = nearby or solve_case(plant, {**plant.spec.design, **values}, deadline)
+    if found.solved and not nearby and (names := undetermined(plant, specified, found.point)):
+        return _failed(solver, _underdetermined(names))
+    if found.solved and solver == NEWTON:
+        return _reported(plant, solver, found)
+
+    searched = steady_state_problem(plant, specified, found.point) if found.solved else None
+    asks_gekko = solver in (None, "gekko")
+    own = _gekko_alone(plant, specified, searched, solver, deadline) if asks_gekko else None
+    unconfirmed = Agreement(agreed=None) if asks_gekko else None
+    if searched and own:
+        if _distance(searched, own.point) <= _SAME_STATE:
+            return _reported(plant, solver, own, Agreement(agreed=True))
+        warning = _other_steady_state(plant, searched, own.point)
+        return _reported(plant, solver, polish(searched, solver, deadline), Agreement(agreed=False), warning)
+    if searched:
+        return _reported(plant, solver, polish(searched, solver, deadline), unconfirmed)
+    if own is None:
+        return _failed(solver, no_solution("these specifications"), *worst_equations(plant, found.point))
+    if names := undetermined(plant, specified, own.point):
+        return _failed(solver, _underdetermined(names))
+    return _reported(plant, solver, own, unconfirmed)
+
+
+def _reported(
+    plant: Plant, solver: str | None, solution: Solution, agreement: Agreement | None = None, *warnings: Finding
+) -> Simulation:
     if not solution.solved:
-        return failed(not_confirmed(solution))
+        return _failed(solver, not_confirmed(solution))
     if names := fractional(plant, solution.point):
         message = f"These specifications need a fraction of {listing(names)}, which must be whole."
-        return failed(Finding(code="not-whole", message=message, next_step="Specify it, and free another variable."))
-    findings = broken_conditions(plant, solution.point)
-    findings += [finding for finding in about_constants(plant) if finding.severity == "warning"]
-    if searched and own and not agreed:
-        findings = [_other_steady_state(plant, searched, own.point), *findings]
-    agreement = None if solver in _WITHOUT_GEKKO else Agreement(agreed=agreed)
+        next_step = "Specify it, and free another variable."
+        return _failed(solver, Finding(code="not-whole", message=message, next_step=next_step))
+    doubtful = [finding for finding in about_constants(plant) if finding.severity == "warning"]
     return Simulation(
         status="solved",
         solver=solution.solver,
         agreement=agreement,
         variables=values_at(plant, solution.point),
-        findings=(*findings, *about_solvers(agreement), *notes),
+        findings=(*warnings, *broken_conditions(plant, solution.point), *doubtful, *about_solvers(agreement)),
     )
+
+
+def _failed(solver: str | None, *findings: Finding) -> Simulation:
+    return Simulation(status="failed", solver=solver or "gekko", findings=findings)
 
 
 def fractional(plant: Plant, point: Vector) -> list[str]:
@@ -149,30 +158,13 @@ def solve_case(plant: Plant, specified: Mapping[str, float], deadline: Deadline)
     """A parameter that the specifications leave open takes its prior value."""
     start, specified = guess(plant, specified), dict(specified)
     priors = {name: v.prior.value for name, v in plant.variables.items() if v.prior and name not in specified}
-    specified |= {name: priors[name] for name in _left_open(plant, list(specified), list(priors), start)}
+    specified |= {name: priors[name] for name in left_open(plant, list(specified), list(priors), start)}
     first = solve_steady_state(plant, specified, start, deadline)
     retries = (
         solve_steady_state(plant, specified, other, deadline)
         for other in islice(other_guesses(plant, specified), RETRIES)
     )
     return specified, first if first.solved else next((each for each in retries if each.solved), first)
-
-
-def _left_open(plant: Plant, specified: list[str], parameters: list[str], point: Vector) -> list[str]:
-    """Each parameter that is still undetermined when those before it have been given a value.
-
-    Runs of them that are all open are found by one test of the rank, and not by one each.
-    """
-    if not parameters:
-        return []
-    before = freedom(plant, specified, point)
-    still_open = set(before.open_variables)
-    parameters = [name for name in parameters if name in still_open]
-    if len(parameters) < 2 or freedom(plant, [*specified, *parameters], point).surplus == before.surplus:
-        return parameters
-    half = len(parameters) // 2
-    first = _left_open(plant, specified, parameters[:half], point)
-    return first + _left_open(plant, [*specified, *first], parameters[half:], point)
 
 
 @dataclass(frozen=True)

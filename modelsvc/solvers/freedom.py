@@ -37,6 +37,23 @@ def freedom(plant: Plant, specified: Iterable[str], point: Vector) -> Freedom:
     )
 
 
+def left_open(plant: Plant, specified: list[str], parameters: list[str], point: Vector) -> list[str]:
+    """Each parameter that is still undetermined when those before it have been given a value.
+
+    Runs of them that are all open are found by one test of the rank, and not by one each.
+    """
+    if not parameters:
+        return []
+    before = freedom(plant, specified, point)
+    still_open = set(before.open_variables)
+    parameters = [name for name in parameters if name in still_open]
+    if len(parameters) < 2 or freedom(plant, [*specified, *parameters], point).surplus == before.surplus:
+        return parameters
+    half = len(parameters) // 2
+    first = left_open(plant, specified, parameters[:half], point)
+    return first + left_open(plant, [*specified, *first], parameters[half:], point)
+
+
 def condition_numbers(
     plant: Plant, specified: Iterable[str], point: Vector, surplus: int
 ) -> tuple[float, float] | None:
