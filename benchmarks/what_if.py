@@ -53,11 +53,13 @@ def main(scale: float) -> None:
         page = browser.new_page()
         page.goto(site.sign_in_link)
         for title, (field, first, changes) in CASES.items():
-            page.goto(f"{site.url}/plants/reformer/what-if/")
-            on_screen(page, field, first - 1), solve(changes(first - 1))  # both compile what this change needs
             timed = []
-            for value in range(first, first + max(3, round(ROUNDS * scale))):
-                timed.append((on_screen(page, field, value), page.goto(page.url) and solve(changes(value))))
+            for value in range(first, first + 1 + max(3, round(ROUNDS * scale))):
+                page.goto(f"{site.url}/plants/reformer/what-if/")
+                shown = on_screen(page, field, value)
+                page.goto("about:blank")  # or the page would ask for the price ranges, and slow the engine's solve
+                timed.append((shown, solve(changes(value))))
+            del timed[0]  # both sides compile what this change needs
             ratios = [shown / (2 * alone + ALLOWANCE) for shown, alone in timed]
             shown, alone = (median(each) for each in zip(*timed, strict=True))
             rows.append([title, f"{alone:.2f} s", f"{shown:.2f} s", f"{median(ratios):.2f}", f"{max(ratios):.2f}"])

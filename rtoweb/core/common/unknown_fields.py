@@ -64,7 +64,7 @@ class _Operation:
         """The place of each unknown field in `value`, and what may have been meant."""
         if isinstance(value, list):
             items = [each for form in forms for each in self.forms(form.get("items"))]
-            for each in value if self.fields(items) else ():
+            for each in _unlike(value) if self.fields(items) else ():
                 yield from self.unknown(each, items, place)
         elif isinstance(value, Mapping):
             fields = self.fields(forms)
@@ -87,6 +87,18 @@ class _Operation:
         fields = self.fields(self.content(self.description["responses"].get(str(status), {})))
         items = [each for form in fields.get("findings", ()) for each in self.forms(form.get("items"))]
         return bool(fields) and ("findings" not in fields or "next_step" in self.fields(items))
+
+
+def _unlike(items: list[Any]) -> Iterator[Any]:
+    """Leaves out flat objects with the same fields as an earlier one: a push may hold 100,000 readings."""
+    seen = set()
+    for item in items:
+        is_flat = isinstance(item, dict) and not any(isinstance(each, dict | list) for each in item.values())
+        if not is_flat:
+            yield item
+        elif (names := tuple(item)) not in seen:
+            seen.add(names)
+            yield item
 
 
 @cache

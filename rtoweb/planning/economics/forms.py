@@ -22,6 +22,6 @@ class PriceForm(forms.Form):
 
     def prices(self) -> dict[str, float]:
         return {
-            term.name: term.per_unit.read(self.cleaned_data[key], was=self._prices[term.name])
+            term.name: term.per_unit.read(self.cleaned_data[key], was=self._prices[term.name]) or 0.0
             for key, term in self._terms.items()
         }

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from django.template.defaultfilters import pluralize
 
-from modelsvc.economics import LIMIT_BROKEN
+from modelsvc.economics import LIMIT_BROKEN, Changes
 from modelsvc.findings import Finding
 from rtoweb.core.common.words import Term, Words
 from rtoweb.inputs.scenarios.summary import Line, limit_lines, price_lines, value_lines
@@ -39,9 +39,9 @@ class Answer:
     @property
     def difference(self) -> float | None:
         """The objective less the base case's. What is within the solver's tolerance is none."""
-        if not (self.run.solved and self.base.solved):
+        ours, theirs = (run.optimization.objective if run.optimization else None for run in (self.run, self.base))
+        if ours is None or theirs is None:
             return None
-        ours, theirs = self.run.optimization.objective, self.base.optimization.objective
         return ours - theirs if abs(ours - theirs) > NEGLIGIBLE * abs(theirs) else 0.0
 
     @property
@@ -72,8 +72,9 @@ class Answer:
         return [self._breach(name) for name in self.run.broken_limits]
 
     def _breach(self, name: str) -> str:
-        limit, term = self.run.optimization.limits[name], self.words.variable(name)
+        limit, term = self.run.optimum.limits[name], self.words.variable(name)
         way, bound = ("above its max", limit.max) if limit.active == "max" else ("below its min", limit.min)
+        assert limit.value is not None and bound is not None
         amount = term.difference.text(abs(limit.value - bound), digits=3)
         if relation := self.run.scenario_values["constraints"].get(name):
             return f"The constraint {name} ({relation}) is missed by {amount}."
@@ -86,7 +87,7 @@ class Answer:
 
     @property
     def changes(self) -> list[Line]:
-        words, changes = self.words, self.run.changes
+        words, changes = self.words, self.run.changes or Changes()
         return [
             *price_lines(words, changes.prices),
             *value_lines(words, changes.setpoints, "Fixed"),

@@ -1,5 +1,7 @@
 """The flowsheet, with what a trial changes from its base case."""
 
+from functools import partial
+
 from modelsvc.drawing import Entry, Note, Notes, diagram_of, entry_value, sheet_of, to_svg
 from rtoweb.core.common.numbers import figure
 from rtoweb.core.common.words import Words
@@ -16,9 +18,10 @@ def flowsheet(words: Words, trial: Trial | None) -> str:
     model = words.model
     if not model.derived(diagram_of).parts:
         return ""
-    is_solved = trial is not None and not trial.is_active and trial.run.solved
-    notes = Notes(lambda entry: _note(words, trial, entry) if is_solved else Note())
-    return to_svg(sheet_of(model, _centre(words, trial) if is_solved else ""), f"Flowsheet of {model.name}", notes)
+    title = f"Flowsheet of {model.name}"
+    if trial is None or trial.is_active or not trial.run.solved:
+        return to_svg(sheet_of(model), title, Notes(lambda entry: Note()))
+    return to_svg(sheet_of(model, _centre(words, trial)), title, Notes(partial(_note, words, trial)))
 
 
 def _centre(words: Words, trial: Trial) -> str:
@@ -45,4 +48,4 @@ def _note(words: Words, trial: Trial, entry: Entry) -> Note:
 def _value(words: Words, run: Run, entry: Entry) -> float | None:
     if not run.solved:
         return None
-    return entry_value(words.model, entry, lambda name: run.optimization.variables[name].value)
+    return entry_value(words.model, entry, lambda name: run.optimum.variables[name].value)

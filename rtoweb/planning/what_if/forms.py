@@ -20,6 +20,8 @@ _HELD_DIGITS = 5  # of a reconciled value in its field: enough to tell it, and f
 _FREE = "A value fixes one. The optimizer moves those that are left free."
 _HELD = "As reconciled, unless the scenario gives a value."
 
+Entries = Iterator[tuple[str, object]]  # by variable
+
 
 @dataclass(frozen=True)
 class Field:
@@ -113,46 +115,54 @@ class WhatIfForm:
 
     def _limit(self, term: Term, limits: dict[str, Range]) -> Row:
         shown, base = (each.get(term.name, Range()) for each in (limits, self.limits))
+        typed = term.value.typed
         fields = [
-            Field(f"{side}.{term.name}", f"{term}, {words}", *map(term.value.typed, ends), side)
-            for side, words, *ends in (
-                ("min", "at least", shown.min, base.min),
-                ("max", "at most", shown.max, base.max),
-            )
+            Field(f"min.{term.name}", f"{term}, at least", typed(shown.min), typed(base.min), "min"),
+            Field(f"max.{term.name}", f"{term}, at most", typed(shown.max), typed(base.max), "max"),
         ]
         return Row(term, term.unit, fields)
 
     def changes(self, data: QueryDict) -> Changes:
         """What was entered, in stored units. Raises InputError if a field has a fault."""
         faults: list[Finding] = []
+        values = {
+            "prices": dict(self._read_prices(data, faults)),
+            "setpoints": dict(self._read_setpoints(data, faults)),
+            "set": dict(self._read_values(data, faults)),
+            "limits": dict(self._read_limits(data, faults)),
+        }
+        if faults:
+            raise InputError(*faults)
+        return validated(Changes, values)
 
-        def entered(kind: str) -> dict[str, str]:
-            return {key.partition(".")[2]: text.strip() for key, text in data.items() if key.startswith(f"{kind}.")}
-
-        prices, values, setpoints, limits = {}, {}, {}, {}
-        for name, text in entered("price").items():
+    def _read_prices(self, data: QueryDict, faults: list[Finding]) -> Entries:
+        for name, text in _entered(data, "price").items():
             term, was = self.words.variable(name), self.base.prices.get(name)
             typed = number(text, f"The price of {term.in_sentence}", faults, required=was is not None)
             if typed is not None and (price := term.per_unit.read(typed, was)) != was:
-                prices[name] = price
-        for name, text in entered("set").items():
-            term = self.words.variable(name)
-            typed, was = (
-                number(text, f"The value of {term.in_sentence}", faults, required=False),
-                self._typed_value(term),
-            )
-            if typed is not None and not (was and typed == float(was)):
-                values[name] = term.value.read(typed)
-        for name, text in entered("fix").items():
+                yield name, price
+
+    def _read_setpoints(self, data: QueryDict, faults: list[Finding]) -> Entries:
+        for name, text in _entered(data, "fix").items():
             term, now = self.words.variable(name), self.now.variables.get(name)
             if (typed := number(text, f"The setpoint {term.in_sentence}", faults, required=False)) is not None:
-                setpoints[name] = term.value.read(typed, now.value if now else None)
-        lowest, highest = entered("min"), entered("max")
+                yield name, term.value.read(typed, now.value if now else None)
+
+    def _read_values(self, data: QueryDict, faults: list[Finding]) -> Entries:
+        for name, text in _entered(data, "set").items():
+            term = self.words.variable(name)
+            typed = number(text, f"The value of {term.in_sentence}", faults, required=False)
+            if typed is not None and Scale("").typed(typed) != self._typed_value(term):
+                yield name, term.value.read(typed)
+
+    def _read_limits(self, data: QueryDict, faults: list[Finding]) -> Entries:
+        lowest, highest = _entered(data, "min"), _entered(data, "max")
         for name in lowest | highest:
             term, was = self.words.variable(name), self.limits.get(name, Range())
             low, high = lowest.get(name, term.value.typed(was.min)), highest.get(name, term.value.typed(was.max))
             if (limit := read_limit(term, low, high, was, faults)) != was:
-                limits[name] = limit
-        if faults:
-            raise InputError(*faults)
-        return validated(Changes, {"prices": prices, "limits": limits, "set": values, "setpoints": setpoints})
+                yield name, limit
+
+
+def _entered(data: QueryDict, kind: str) -> dict[str, str]:
+    return {key.partition(".")[2]: text.strip() for key, text in data.items() if key.startswith(f"{kind}.")}

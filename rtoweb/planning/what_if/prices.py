@@ -6,7 +6,7 @@ from math import inf
 
 import plotly.graph_objects as go
 
-from modelsvc.economics import MOST_PRICES, SWING, PriceEnd, PriceRange
+from modelsvc.economics import MOST_PRICES, SWING, PriceEnd, PriceRange, PriceRanges
 from rtoweb.core.common.charts import GREY, INK, PALE
 from rtoweb.core.common.numbers import figure
 from rtoweb.core.common.words import Term, Words
@@ -47,11 +47,15 @@ class Prices:
     words: Words
     ranging: Ranging | None
 
+    @property
+    def ranges(self) -> PriceRanges | None:
+        return self.ranging.result if self.ranging else None
+
     @cached_property
     def rows(self) -> list[Price]:
         """Those that matter most."""
-        found = self.ranging.result.prices if self.ranging and self.ranging.result else {}
-        terms = sorted(self.run.optimization.terms.items(), key=lambda each: -abs(each[1].optimal))[:MOST_PRICES]
+        found = self.ranges.prices if self.ranges else {}
+        terms = sorted(self.run.optimum.terms.items(), key=lambda each: -abs(each[1].optimal))[:MOST_PRICES]
         return [
             Price(self.words.variable(name), term.price, SWING * abs(term.optimal), *self._ends(name, found.get(name)))
             for name, term in terms
@@ -76,19 +80,20 @@ class Prices:
     @property
     def headline(self) -> str:
         first = self.rows[0]
-        amount = f"{figure(first.effect, digits=3)} {self.run.optimization.objective_unit}".rstrip()
+        amount = f"{figure(first.effect, digits=3)} {self.run.optimum.objective_unit}".rstrip()
         return f"The price of {first.term.in_sentence} matters most: {SWING:.0%} of it is worth {amount}"
 
     @property
     def tolerances(self) -> str:
-        terms = ((self.words.variable(name), most) for name, most in self.ranging.result.tolerances.items())
+        tolerances = self.ranges.tolerances if self.ranges else {}
+        terms = ((self.words.variable(name), most) for name, most in tolerances.items())
         return ", ".join(
             f"{term.in_sentence} {term.difference.text(most, digits=2)}" for term, most in terms if not term.is_whole
         )
 
     @property
     def effects_chart(self) -> go.Figure:
-        title = f"Profit that {SWING:.0%} of the price is worth, {self.run.optimization.objective_unit}"
+        title = f"Profit that {SWING:.0%} of the price is worth, {self.run.optimum.objective_unit}"
         effects = [row.effect for row in self.rows]
         chart = self._chart(title.removesuffix(", ")).update_xaxes(range=[0, 1.2 * max(effects) or 1])
         labels = {

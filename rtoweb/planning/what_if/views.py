@@ -91,17 +91,18 @@ def start(request: HttpRequest, slug: str) -> HttpResponse:
     """Answers the page's script with the new trial's key and address, or with its faults as HTML."""
     plant, posted = find_plant(request.user, slug), request.POST
     require(request.user, Action.STUDY, plant)
-    context = {"plant": plant, "words": words_for(request, plant.revision.model)}
+    words = words_for(request, plant.revision.model)
     try:
         scenario = find_scenario(plant, posted.get("scenario", ""))
         if posted.get("version") != str(scenario.version):
             message = f"{scenario.updated_by} has changed scenario {scenario} since this page was opened."
             raise conflict("scenario-changed", message, "Load the page again: your last answered changes are kept.")
         estimate = starting_estimate(plant, int(posted["set"]) if is_id(posted.get("set", "")) else None)
-        changes = WhatIfForm(context["words"], scenario.spec, estimate.result).changes(posted)
+        changes = WhatIfForm(words, scenario.spec, estimate.result).changes(posted)
         trial = services.start_trial(request.user, estimate, scenario, changes, posted.get("replaces", ""))
     except InputError as error:
-        return render(request, "_findings.html", context | {"findings": error.findings}, status=status_of(error))
+        context = {"plant": plant, "words": words, "findings": error.findings}
+        return render(request, "_findings.html", context, status=status_of(error))
     return JsonResponse({"key": trial.key, "address": trial.get_absolute_url(), "has_changes": trial.has_changes})
 
 

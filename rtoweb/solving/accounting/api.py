@@ -38,6 +38,7 @@ class PeriodBalanceView(APIView):
     @extend_schema(
         summary="Have that balance worked out, unless it is up to date",
         request=CalendarPeriodSerializer,
+        parameters=[CalendarPeriodSerializer],  # in place of a body
         responses={200: BalanceStandingSerializer, 202: BalanceStandingSerializer, **errors(400)},
     )
     def post(self, request: Request, slug: str) -> Response:

@@ -85,7 +85,7 @@ def compare(runs: Sequence[Run], headings: Sequence[str] = ()) -> Comparison:
     if not solved:
         return Comparison([], [], [], [], [])
     runs = [run for run, _ in solved]
-    optima = [run.optimization for run in runs]
+    optima = [run.optimum for run in runs]
     model, now = runs[0].revision.model, runs[0].estimate.result.variables
     words = readers_words(model)
 
@@ -112,9 +112,9 @@ def _in_order(preferred: Iterable[str], names: Iterable[str]) -> list[str]:
 
 
 def _move(run: Run, term: Term, _: Term) -> Cell | None:
-    if (setpoint := run.optimization.setpoints.get(term.name)) is None:
+    if (setpoint := run.optimum.setpoints.get(term.name)) is None:
         return None
-    limit = run.optimization.limits.get(term.name)
+    limit = run.optimum.limits.get(term.name)
     is_pinned = limit is not None and limit.min is not None and limit.min == limit.max
     is_fixed = is_pinned or bool(run.changes and term.name in run.changes.setpoints)
     if setpoint.current is None or setpoint.optimal is None:
@@ -125,7 +125,7 @@ def _move(run: Run, term: Term, _: Term) -> Cell | None:
 
 
 def _cost(run: Run, term: Term, objective: Term) -> Cell | None:
-    if (marginal := run.optimization.marginal_costs.get(term.name)) is None:
+    if (marginal := run.optimum.marginal_costs.get(term.name)) is None:
         return None
     if marginal.cost is None:
         return Cell(None, cost=figure(None), worth="The limits leave no room for more")
@@ -134,13 +134,13 @@ def _cost(run: Run, term: Term, objective: Term) -> Cell | None:
 
 
 def _limit(run: Run, term: Term, objective: Term) -> Cell | None:
-    if (limit := run.optimization.limits.get(term.name)) is None:
+    if (limit := run.optimum.limits.get(term.name)) is None:
         return None
     sides = {"min": limit.min, "max": limit.max}
     return Cell(
         limit.value,
         binds=limit.active or "",
-        worth=_worth(limit, run.optimization, objective, term),
+        worth=_worth(limit, run.optimum, objective, term),
         bounds=", ".join(f"{side} {figure(term.value.show(at))}" for side, at in sides.items() if at is not None),
         breach=_breach(limit, limit.current, term),
         broken=_breach(limit, limit.value, term) if term.name in run.broken_limits else "",

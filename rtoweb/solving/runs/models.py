@@ -198,6 +198,12 @@ class Run(Immutable, Work):
         return Optimization.model_validate(self.optimization_data) if self.optimization_data else None
 
     @property
+    def optimum(self) -> Optimization:
+        """For a run that is known to have optimized."""
+        assert self.optimization
+        return self.optimization
+
+    @property
     def findings(self) -> list[Finding]:
         return [*(self.reconciliation.findings if self.reconciliation else ()), *self.scenario_findings]
 
