@@ -3,7 +3,7 @@
 What a route knows is what its OpenAPI description says, so no view has to take part.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -12,9 +12,11 @@ from typing import Any
 from urllib.parse import quote
 
 from django.http import HttpRequest, HttpResponse
+from django.http.request import RawPostDataException
 from django.urls import path
 from django.utils.deprecation import MiddlewareMixin
 from rest_framework.exceptions import APIException
+from rest_framework.parsers import FormParser, JSONParser
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
@@ -116,12 +118,12 @@ def _operation(request: HttpRequest | Request) -> _Operation | None:
     return _operations(match.route, match.func).get(request.method)
 
 
-def unknown_fields(request: HttpRequest | Request) -> list[Finding]:
+def unknown_fields(request: Request) -> list[Finding]:
     """A warning for each field of an API request's query or body that its route does not know."""
     body = None
     if request.method not in SAFE_METHODS:
-        with suppress(APIException):  # a body that cannot be read has no fields
-            body = getattr(request, "data", None)
+        with suppress(APIException, RawPostDataException):  # a body that cannot be read has no fields
+            body = request.data
     if not (body or request.GET) or (operation := _operation(request)) is None:
         return []
     forms = operation.content(operation.description.get("requestBody", {}))
@@ -161,20 +163,29 @@ class UnknownFieldsMiddleware(MiddlewareMixin):
         findings = self._name(response.renderer_context["request"], response)
         operation = _operation(request) if findings else None
         if operation and isinstance(response.data, dict) and operation.has_room_for_findings(response.status_code):
-            own = list(response.data.get("findings", ()))
-            added = (each.model_dump(mode="json") for each in findings)
-            response.data = {**response.data, "findings": own + [each for each in added if each not in own]}
+            response.data = {**response.data, "findings": _joined(response.data.get("findings", ()), findings)}
         return response
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        """For files, whose routes take no body and so have left it unread."""
         if _is_answered(request, response) and not hasattr(response, "renderer_context"):
-            self._name(request, response)
+            self._name(Request(request, parsers=[JSONParser(), FormParser()]), response)
         return response
 
-    def _name(self, request: HttpRequest | Request, response: HttpResponse) -> list[Finding]:
+    def _name(self, request: Request, response: HttpResponse) -> list[Finding]:
         if findings := unknown_fields(request):
             response[HEADER] = ", ".join(quote(each.subject) for each in findings)
         return findings
+
+
+def _joined(own: Iterable[Schema], unknown: list[Finding]) -> list[Schema]:
+    """A field that the route has named itself, as when it refuses one, is not named twice but gets the advice."""
+    waiting = {each.subject: each for each in unknown}
+    joined = []
+    for finding in own:
+        same = waiting.pop(finding.get("subject", ""), None)
+        joined.append({**finding, "next_step": finding.get("next_step") or same.next_step} if same else finding)
+    return [*joined, *(each.model_dump(mode="json") for each in waiting.values())]
 
 
 def _is_answered(request: HttpRequest, response: HttpResponse) -> bool:

@@ -77,7 +77,7 @@ class Answer:
         assert limit.value is not None and bound is not None
         amount = term.difference.text(abs(limit.value - bound), digits=3)
         if relation := self.run.scenario_values["constraints"].get(name):
-            return f"The constraint {name} ({relation}) is missed by {amount}."
+            return f"The constraint {name} ({relation}) is missed by {amount}, in the plant file's units."
         return f"{term} is {term.text(limit.value)}, which is {amount} {way} of {term.text(bound)}."
 
     @property

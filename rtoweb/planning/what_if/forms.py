@@ -146,14 +146,14 @@ class WhatIfForm:
         for name, text in _entered(data, "fix").items():
             term, now = self.words.variable(name), self.now.variables.get(name)
             if (typed := number(text, f"The setpoint {term.in_sentence}", faults, required=False)) is not None:
-                yield name, term.value.read(typed, now.value if now else None)
+                yield name, _possible(term, term.value.read(typed, now.value if now else None), faults)
 
     def _read_values(self, data: QueryDict, faults: list[Finding]) -> Entries:
         for name, text in _entered(data, "set").items():
             term = self.words.variable(name)
             typed = number(text, f"The value of {term.in_sentence}", faults, required=False)
             if typed is not None and Scale("").typed(typed) != self._typed_value(term):
-                yield name, term.value.read(typed)
+                yield name, _possible(term, term.value.read(typed), faults)
 
     def _read_limits(self, data: QueryDict, faults: list[Finding]) -> Entries:
         lowest, highest = _entered(data, "min"), _entered(data, "max")
@@ -162,6 +162,15 @@ class WhatIfForm:
             low, high = lowest.get(name, term.value.typed(was.min)), highest.get(name, term.value.typed(was.max))
             if (limit := read_limit(term, low, high, was, faults)) != was:
                 yield name, limit
+
+
+def _possible(term: Term, value: float | None, faults: list[Finding]) -> float | None:
+    """The engine would refuse a value beyond the physical bounds too, but not in the user's words and units."""
+    if value is not None and not term.lowest <= value <= term.highest:
+        way, bound = ("below", term.lowest) if value < term.lowest else ("above", term.highest)
+        message = f"{term} cannot be {term.text(value)}: it is never {way} {term.text(bound)}."
+        faults.append(Finding(code="bad-value", subject=term.name, message=message))
+    return value
 
 
 def _entered(data: QueryDict, kind: str) -> dict[str, str]:

@@ -50,7 +50,7 @@ class Runs(ListModelMixin, GenericAPIView):
         measurement_set = find_set(plant, asked["measurement_set"])
         solver, changes, findings = asked.get("solver", ""), asked.get("changes"), unknown_fields(request)
         if changes is None:
-            findings += missed_what_if(findings)
+            findings += missed_what_if(findings, request.data)
         run = services.start_run(
             request.user, measurement_set, scenario, solver, asked["settings"], changes=changes, findings=findings
         )

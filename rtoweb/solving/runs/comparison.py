@@ -137,13 +137,15 @@ def _limit(run: Run, term: Term, objective: Term) -> Cell | None:
     if (limit := run.optimum.limits.get(term.name)) is None:
         return None
     sides = {"min": limit.min, "max": limit.max}
+    is_broken = term.name in run.broken_limits
+    is_on_it = not (is_broken or limit.back_off)
     return Cell(
-        limit.value,
+        sides[limit.active] if limit.active and is_on_it else limit.value,  # a constraint at 0, and not at 4e-11
         binds=limit.active or "",
         worth=_worth(limit, run.optimum, objective, term),
         bounds=", ".join(f"{side} {figure(term.value.show(at))}" for side, at in sides.items() if at is not None),
         breach=_breach(limit, limit.current, term),
-        broken=_breach(limit, limit.value, term) if term.name in run.broken_limits else "",
+        broken=_breach(limit, limit.value, term) if is_broken else "",
         slack=limit.slack,
         sigma=limit.sigma,
         chance=limit.chance,

@@ -25,15 +25,23 @@ def read_changes(given: Any) -> Changes:
     if isinstance(limits := known.get("limits"), Mapping):
         known["limits"] = {}
         for name, limit in limits.items():
-            if not isinstance(limit, Mapping) or not limit:
-                known["limits"][name] = limit
-            elif sides := {side: bound for side, bound in limit.items() if side in Range.model_fields}:
+            if not isinstance(limit, Mapping):
+                message = f'changes limits {name}: Give an object, such as {{"max": 10}}, or {{}} for no limit.'
+                raise refusal("bad-value", message, subject=name)
+            sides = {side: bound for side, bound in limit.items() if side in Range.model_fields}
+            if sides or not limit:
                 known["limits"][name] = sides
+    if _has_boolean(known):
+        raise refusal("bad-value", "changes: Give numbers, and not true or false.", "A switch is 1 or 0.")
     try:
         return validated(Changes, known)
     except InputError as error:
         placed = (each.model_copy(update={"message": f"changes {each.message}"}) for each in error.findings)
         raise InputError(*placed) from None
+
+
+def _has_boolean(value: Any) -> bool:
+    return isinstance(value, bool) or (isinstance(value, Mapping) and any(map(_has_boolean, value.values())))
 
 
 def as_what_if(run: Run, changes: Changes) -> Run:
@@ -50,9 +58,15 @@ def as_what_if(run: Run, changes: Changes) -> Run:
     return run
 
 
-def missed_what_if(unknown: Sequence[Finding]) -> list[Finding]:
+def missed_what_if(unknown: Sequence[Finding], body: Mapping[str, Any]) -> list[Finding]:
     """A warning for a run without changes, if one of its request's unknown fields was meant to give some."""
-    if not any("changes" in each.next_step or each.subject.startswith("changes") for each in unknown):
+
+    def is_meant(field: Finding) -> bool:
+        value = body.get(field.subject)
+        holds_changes = isinstance(value, Mapping) and bool(value.keys() & Changes.model_fields.keys())
+        return holds_changes or "changes" in field.next_step or field.subject.startswith(("changes", "what"))
+
+    if not any(map(is_meant, unknown)):
         return []
     message = "This run seems to have been meant as a what-if, but it is of the scenario as saved, with no changes."
     next_step = 'Start another, with the field "changes" in its body.'

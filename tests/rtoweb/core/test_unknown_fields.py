@@ -53,3 +53,8 @@ def test_many_or_odd_names_make_a_short_and_safe_answer(api, plant):
 def test_whoever_may_not_use_a_route_is_told_nothing(plant):
     answer = APIClient().post(f"{PLANT}runs/", {"chnages": {}}, format="json")
     assert (answer.status_code, HEADER in answer, "findings" in answer.json()) == (401, False, False)
+
+
+def test_a_field_that_a_route_refuses_itself_is_named_once_and_with_advice(api, plant):
+    (finding,) = api.post(f"{PLANT}watching/", {"averge": "1h"}, format="json").json()["findings"]
+    assert (finding["subject"], finding["next_step"]) == ("averge", "Did you mean average?")

@@ -74,6 +74,7 @@ def test_fields_are_in_the_users_units_and_those_not_edited_are_no_change(planne
         ({"price.tops": ""}, 400, "The price of tops is missing"),
         ({"max.feed": "…"}, 400, "which is not a number"),
         ({"min.feed": 130}, 400, "cannot be at least 130 and at most 120"),
+        ({"fix.feed": -5, "shown_in": ",,klb/h"}, 400, "Feed cannot be −5.000 klb/h: it is never below 0 klb/h"),
         ({"fix.<b>": 1}, 400, "&lt;b&gt; is not a setpoint"),
         ({"version": 0}, 409, "has changed scenario summer since this page was opened"),
     ],

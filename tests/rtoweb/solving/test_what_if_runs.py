@@ -92,6 +92,8 @@ def test_a_what_if_leaves_no_trace_in_the_plants_results_or_lists(run, api, plan
         ({"changes": {"prices": {"top": 1}}}, "Did you mean tops?"),
         ({"changes": {"limits": {"feed": {"min": 2, "max": 1}}}}, "min (2) is above max (1)"),
         ({"changes": {"setpoints": {"feed": -1}}}, "it is never below 0 t/h"),
+        ({"changes": {"prices": {"tops": True}}}, "not true or false"),
+        ({"changes": {"limits": {"feed": None}}}, "or {} for no limit"),
         ({"changes": AT_90, "scenario": None}, "A what-if needs an objective"),
     ],
 )
@@ -123,3 +125,8 @@ def test_a_mistyped_what_if_runs_as_the_scenario_and_says_so_wherever_it_goes(st
         assert "meant as a what-if" in text_of(pages.get(page))
     assert api.post(f"/api/v1{address}publish/", {"strict": True}, format="json").status_code == 409
     assert list(advice(api.post(f"/api/v1{address}publish/").json()["warnings"])) == [field, "not-a-what-if"]
+
+
+def test_any_field_that_holds_changes_is_a_missed_what_if_but_a_remark_is_not(start):
+    assert "not-a-what-if" in advice(start(overrides=AT_90).json()["findings"])
+    assert list(advice(start(remark="for Monday").json()["findings"])) == ["remark"]
