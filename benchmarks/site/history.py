@@ -20,6 +20,7 @@ from rtoweb.inputs.measurements.services import import_readings
 from rtoweb.monitoring.equipment.health import HEALTH
 from rtoweb.monitoring.trends.packing import PACKING
 from rtoweb.monitoring.worklist.diagnosing import DIAGNOSIS
+from rtoweb.planning.what_if.services import start_ranging
 from rtoweb.site.overview.profit import PROFIT
 from rtoweb.solving.periods.models import Lane, Period, Window
 from rtoweb.solving.runs.models import Run
@@ -64,6 +65,7 @@ def fill(user: User, hours: int, units: int) -> Plant:
     work_off()
     with transaction.atomic():
         _repeat(user, Run.objects.get(pk=queued.pk), later)
+    start_ranging(user, Run.objects.latest("pk")).cancel(user)  # so that its route has something to show
     for reviewer in (DIAGNOSIS, HEALTH, PACKING, PROFIT):
         reviewer.start(user, plant)
     work_off()
