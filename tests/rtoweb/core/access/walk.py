@@ -49,6 +49,7 @@ def parameters(plant):
     return values | {
         "slug": plant.slug,
         "number": 1,
+        "tag_id": plant.tags.filter(name__in=plant.revision.model.tags).latest("pk").pk,  # and not a status tag
         "kind": "sweep",
         "name": plant.scenarios.latest("pk").name,
         "extension": "csv",
