@@ -57,7 +57,7 @@ def test_data_set_12_goes_from_upload_to_setpoints_that_a_client_pulls(site, pag
 def test_a_table_sorts_filters_and_exports_what_is_shown(site, page):
     page.goto(f"{site.url}/plants/reformer/instruments/")
     wait_for_runs(page)
-    page.get_by_label("Filter the table").fill("FI-")
+    page.get_by_role("searchbox", name="Filter the table").fill("FI-")
     page.get_by_role("button", name="Measured").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download as CSV").click()
