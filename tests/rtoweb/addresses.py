@@ -5,6 +5,8 @@ import re
 from django.apps import apps
 from django.urls import get_resolver
 
+from rtoweb.planning.what_if.models import Ranging
+
 PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>")
 RECORDS = {
     "adjustment_id": "maintenance.Adjustment",
@@ -56,5 +58,7 @@ def addresses(plant):
     }
     found |= {f"{route}?days=365": found[route] + query for route, query in longest.items()}
     found["plants/<slug:slug>/trends/?days=365&tag"] = f"/plants/{plant.slug}/trends/?days=365&tag={plant.tags.first()}"
+    if not Ranging.objects.filter(run=values.get("run_id")).exists():  # a run has none until they are asked for
+        found.pop("api/v1/runs/<int:run_id>/price-ranges/", None)
     del found["plants/<slug:slug>/comparison/"]  # of runs that the user names
     return found
