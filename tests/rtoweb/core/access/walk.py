@@ -66,7 +66,8 @@ def every_address(plant):
     values = parameters(plant)
 
     def address(route):
-        own = values | ({"kind": "out-of-service"} if "/adjust/" in route else {})
+        instrument = {"kind": "out-of-service", "tag_id": plant.tags.earliest("pk").pk}  # the last is a status tag
+        own = values | (instrument if "/adjust/" in route else {})
         own |= {"key": Trial.objects.earliest("pk").key} if "/what-if/" in route else {}
         own |= {"run_id": Ranging.objects.earliest("pk").run_id} if "/price-ranges/" in route else {}
         path = "/" + PARAMETER.sub(lambda match: str(own[match[1]]), route)
