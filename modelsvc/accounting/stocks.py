@@ -37,7 +37,7 @@ class Stock:
         if gap.treatment != "interpolated":
             return np.nan
         risen = (self._first[gap.after] - self._last[gap.before]) * gap.hours / (gap.end - gap.start)
-        return risen - self._timeline.shares(gap) @ rate[gap.sides]
+        return float(risen - self._timeline.shares(gap) @ rate[gap.sides])
 
 
 def _inventories(rates: Rates, timeline: Timeline, column: int, rate: Vector) -> tuple[Vector, Vector]:
