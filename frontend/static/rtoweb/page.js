@@ -34,6 +34,16 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   }
 });
 
+// A poll that reloads the page would cancel a link that has just been clicked. A later poll reloads it, if the user stays.
+const LEAVING_MILLISECONDS = 10000; // a download begins like leaving, and the page is then still there
+let beganLeaving = -Infinity;
+addEventListener("beforeunload", () => void (beganLeaving = performance.now()));
+document.addEventListener("htmx:beforeOnLoad", (event) => {
+  const { xhr, requestConfig } = event.detail;
+  const isReload = requestConfig.verb === "get" && xhr.getResponseHeader("HX-Refresh");
+  if (isReload && performance.now() - beganLeaving < LEAVING_MILLISECONDS) event.preventDefault();
+});
+
 // A watched plant's page reloads when it has newer results, but never under the hands of someone who is using it.
 const IDLE_MILLISECONDS = 30000; // a sorted table or a zoomed chart stays for at least this long
 let lastUsed = -Infinity;
