@@ -59,8 +59,8 @@ def diagnosis(shape: str, trains: int, sets: int) -> list[object]:
 def main(scale: float = 1.0) -> None:
     large, sets = max(2 * SMALL, round(LARGE * scale)), max(24, round(SETS * scale))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        rows = [pool.submit(growth, shape, large).result() for shape in SHAPES]
+        rows = (pool.submit(growth, shape, large).result() for shape in SHAPES)
         print_table(f"Times the processor time, from {SMALL} trains to {large}", ("shape", *COMMANDS), rows)
-        rows = [pool.submit(diagnosis, shape, large, sets).result() for shape in SHAPES]
-    header = ("shape", "tags", "sets", "steps named", "other tags blamed", "processor time", "peak memory")
-    print_table("Diagnosis", header, rows)
+        rows = (pool.submit(diagnosis, shape, large, sets).result() for shape in SHAPES)
+        header = ("shape", "tags", "sets", "steps named", "other tags blamed", "processor time", "peak memory")
+        print_table("Diagnosis", header, rows)
