@@ -70,7 +70,8 @@ class SparseEvidence:
     def __init__(self, errors: ErrorModel, rows: list[int], progress: Progress) -> None:
         source, layout = ResidualSource(errors), errors.layout
         self.plant, self.layout, self.columns = errors.plant, layout, Columns.of(source, rows)
-        fitted, adjustments, points, notches, self._states = [], [], [], [], []
+        fitted: list[int] = []
+        adjustments, points, notches, self._states = [], [], [], []
         for row, linear in source.each_linearised(rows, progress):
             targets = linear.targets
             if not fitted:

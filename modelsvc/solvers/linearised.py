@@ -111,7 +111,7 @@ class Linearised:
 
     def undamped(self, slack_rows: np.ndarray) -> SuperLU:
         """The factors without e and d, for a problem that needs neither once these equations may miss."""
-        return self._factorise(0.0, np.isin(np.arange(len(self.residuals)), slack_rows) * 1.0)
+        return self._factorise(0.0, np.isin(np.arange(len(self.residuals)), slack_rows).astype(float))
 
     def _factorise(self, damping: float, slack: float | Vector) -> SuperLU:
         diagonal = np.concatenate([np.where(self.held, -1.0, -damping), np.full(len(self.residuals), slack)])

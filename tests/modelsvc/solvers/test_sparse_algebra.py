@@ -18,7 +18,7 @@ from modelsvc.solvers.rank import factorise, surplus_columns
 from modelsvc.solvers.reduced import Reduced
 
 
-@pytest.mark.parametrize(("size", "density"), [(7, 0.5), (96, 0.02), (301, 0.002), (301, 0.02)])
+@pytest.mark.parametrize(("size", "density"), [(7, 0.5), (96, 0.02), (301, 0.002), (301, 0.02), (900, 0.0015)])
 def test_the_selected_inverse_has_the_diagonal_of_the_dense_one(size, density):
     random = np.random.default_rng(size)
     shuffled = sparse.eye_array(size, format="csr")[random.permutation(size)]  # so that rows must be pivoted
