@@ -27,7 +27,7 @@ def test_saving_a_price_on_the_page_starts_a_run_with_it(pages, summer, readings
 def test_a_price_that_is_no_number_is_refused_by_name(pages, summer, readings, price):
     answer = pages.post(f"/plants/column/economics/{summer.pk}/", price_form(summer, price))
     assert (answer.status_code, Run.objects.count()) == (400, 0)
-    assert "tops:" in text_of(answer)
+    assert "Tops:" in text_of(answer)
 
 
 def test_the_second_of_two_editors_is_told_of_the_first(api, plant):

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from django.utils.html import strip_tags
 
 from modelsvc import parse_plant, simulate_history
 from rtoweb.core.jobs.models import Job
@@ -101,7 +102,7 @@ def test_results_fill_in_while_it_runs(pages, period):
     work_off(4)
     text = text_of(pages.get(f"/periods/{period.pk}/", headers={"HX-Request": "true"}))
     assert "3 of 6 windows reconciled so far" in text
-    assert "<b>FI-3</b><small>1 of 3, first 2025-03-01 05:00 CET" in text
+    assert "FI-3 1 of 3, first 2025-03-01 05:00 CET" in " ".join(strip_tags(text).split())
 
 
 def test_a_cancelled_period_resumes_where_it_stopped(api, period):
