@@ -23,7 +23,7 @@ from modelsvc.plant.model import Plant
 from modelsvc.signals.load import read_measurements
 
 MAX_SETS = 2_000  # the newest ones in which the plant ran are used
-MAX_READINGS = 2_500_000  # fewer sets are used of a plant with so many tags, which keeps the memory near 1 GB
+MAX_READINGS = 2_500_000  # fewer sets are used of a plant with so many tags, to bound the memory
 MAX_TAGS = 10_000
 
 

@@ -1,4 +1,4 @@
-"""Celery's beat. It only sends the names of tasks, so it runs without Django's apps, in a quarter of the memory."""
+"""Celery's beat. It only sends the names of tasks, so it runs without Django's apps, in under a third of the memory."""
 
 import logging.config
 import socket
