@@ -2,6 +2,7 @@
 
 import json
 import ssl
+import time
 from contextlib import closing
 
 import numpy as np
@@ -39,8 +40,12 @@ def test_a_move_is_written_once_each_side_trusts_the_other(tmp_path, rest, monke
         assert f"is not trusted yet. Its certificate's SHA-256 fingerprint is {pin}" in bridge()
         assert "another certificate than the bridge file names" in bridge(fingerprint=pin[::-1])
         assert "which is named RTOweb bridge" in bridge(fingerprint=pin)
-        dcs.trust(ssl.DER_cert_to_PEM_cert((tmp_path / "bridge.der").read_bytes()))
-        assert bridge(fingerprint=pin) == ""
+        for _ in range(30):  # the server watches its folder of certificates, and notices a new one only after a while
+            dcs.trust(ssl.DER_cert_to_PEM_cert((tmp_path / "bridge.der").read_bytes()))
+            time.sleep(1)
+            if "may not trust" not in (trouble := bridge(fingerprint=pin)):
+                break
+        assert trouble == ""
     assert [json.loads(line) for line in (tmp_path / "writes").read_text().splitlines()] == [
         ["WATCHDOG", True],
         ["TARGET", float(np.float32(94.2))],
