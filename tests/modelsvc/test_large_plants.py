@@ -14,6 +14,8 @@ from modelsvc.monitoring import regions
 from modelsvc.solvers import choice, freedom
 from tests.modelsvc.plants import codes
 
+pytestmark = pytest.mark.slow
+
 SETS = 48
 
 
@@ -48,7 +50,6 @@ def test_a_large_plant_says_that_gekko_was_not_asked_and_gets_it_by_name(monkeyp
     assert "one-solver" not in codes(named)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("drift", [None, "1%/d"])
 def test_regions_name_the_faults_of_coupled_trains_whose_load_changes(small_regions, drift):
     spec = json.loads(coupled(3))
@@ -74,7 +75,6 @@ def test_regions_name_the_faults_of_coupled_trains_whose_load_changes(small_regi
     assert not result.changes
 
 
-@pytest.mark.slow
 def test_regions_find_a_leak_and_more_faults_than_one_region_may_hold(small_regions):
     """A header feeds 50 lines. Each has four meters in a row, and the second of them steps."""
     lines = [f"L{k:02}" for k in range(50)]

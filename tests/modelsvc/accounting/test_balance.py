@@ -13,6 +13,8 @@ from modelsvc import Measurements, example_data, load_plant, parse_plant, reconc
 from modelsvc.accounting import CalendarPeriod, TimedSet, period_balance, unreconciled
 from modelsvc.accounting.amounts import amount_of
 
+pytestmark = pytest.mark.slow
+
 START, HOUR = datetime(2026, 1, 5, tzinfo=UTC), timedelta(hours=1)
 SPLIT = """
 name: Split
@@ -128,7 +130,6 @@ def test_two_meters_that_disagree_leave_a_doubt_that_does_not_average_away():
     assert (total.measured, len(total.suspects)) == (approx(24 * 105), 1)
 
 
-@pytest.mark.slow
 def test_intervals_hold_the_truth_under_offsets_noise_and_a_gap():
     found = np.concatenate(errors(periods=40, hours=18, offsets=0.6, missing=3, method="least-squares"))
     assert 0.92 <= np.mean(np.abs(found) <= 1.96) <= 0.99
@@ -364,7 +365,6 @@ def test_the_unit_of_a_total(flow, total):
     assert (amount_of(flow) and amount_of(flow).unit) == total
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["acid-plant", "reformer"])
 def test_a_reacting_plant_closes_by_mass_and_by_its_components(name):
     plant = load_plant(name)

@@ -12,6 +12,8 @@ from modelsvc.estimation import Unsolved
 from modelsvc.learning import BUDGET_CYCLES, TRIAL, Adviser, Budget, Visit, choose, report
 from tests.modelsvc.learning.plants import MODEL, SOURCE, TRUE_SOURCE, TRUTH, rigid, run, well_metered
 
+pytestmark = pytest.mark.slow
+
 FREE, COOL = MODEL.scenarios["free"], MODEL.scenarios["cool"]
 DEAR = Scenario(prices={"product": 10, "feed": 5}, limits=COOL.limits)  # so that the outlet's limit binds
 
@@ -176,7 +178,6 @@ def test_a_plant_with_nothing_measured_but_its_setpoint_keeps_to_the_model():
     assert Adviser(blind, FREE, visits([30, 35, 45], blind)).best.setpoints["feed"] == pytest.approx(40, abs=0.1)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "scenario"),
     [("flash", "most-profit"), ("c3-hydrogenation", "purer-product"), ("crude-preheat", "least-fuel")],
@@ -191,7 +192,6 @@ def test_with_a_right_model_it_finds_the_optimum_that_ipopt_does(name, scenario)
         assert best.limits[limit].marginal_value == pytest.approx(each.marginal_value, rel=0.03, abs=1e-6)
 
 
-@pytest.mark.slow
 def test_in_closed_loop_off_settles_short_and_learning_reaches_the_plants_best_and_stops():
     off, explore = run("off"), run("explore", cycles=30)
     assert off.profit.iloc[-1] < 0.92 * 256
@@ -199,7 +199,6 @@ def test_in_closed_loop_off_settles_short_and_learning_reaches_the_plants_best_a
     assert explore.feed.diff().abs().max() <= 5.2
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_passive_learning_keeps_a_measured_limit_in_the_plant(seed):
     hotter = parse_plant(TRUE_SOURCE.replace("1.1*feed - 3", "1.2*feed - 6"))
@@ -208,7 +207,6 @@ def test_passive_learning_keeps_a_measured_limit_in_the_plant(seed):
     assert (passive.outlet.max() < 343, passive.outlet.iloc[-1]) == (True, pytest.approx(342, abs=0.6))
 
 
-@pytest.mark.slow
 def test_the_williams_otto_reactor_reaches_its_published_optimum_with_the_two_reaction_model():
     end = pd.DataFrame(close_loop(reactor(), "explore", seed=100))[-10:]
     assert (end.TR.mean(), np.mean(end.profit)) == (pytest.approx(89.7, abs=2), pytest.approx(191.0, rel=0.005))

@@ -25,6 +25,8 @@ from rtoweb.monitoring.worklist.diagnosing import DIAGNOSIS
 from rtoweb.testing.jobs import work_off
 from tests.rtoweb.support import HEADER, text_of
 
+pytestmark = pytest.mark.slow
+
 API, PATH = "/api/v1/plants/column/webhooks/", "/hooks/private-path?key=private-key"
 
 

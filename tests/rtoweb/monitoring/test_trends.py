@@ -17,6 +17,8 @@ from rtoweb.testing.jobs import work_off
 from tests.rtoweb.monitoring.column import FIGURES, HOUR, PLAIN, START, reconcile_hours
 from tests.rtoweb.support import text_of
 
+pytestmark = pytest.mark.slow
+
 TREND, PAGE = "/api/v1/plants/column/trend/", "/plants/column/trends/"
 FEEDS = {0: 100, 1: 102, 2: 0, 3: 104, 4: 106, 7: 108}  # stopped in hour 2, and no readings in hours 5 and 6
 

@@ -16,6 +16,8 @@ from rtoweb.solving.runs.models import Estimate, Run
 from rtoweb.testing.jobs import work_off
 from tests.rtoweb.support import text_of
 
+pytestmark = pytest.mark.slow
+
 PAGE = "/plants/column/what-if/"
 AT_90 = {"fix.feed": 90}
 
@@ -141,7 +143,6 @@ def test_a_link_keeps_its_answer_once_the_scenario_has_changed(planner, engineer
     assert (tops.text, tops.base) == ("100", "200")
 
 
-@pytest.mark.slow
 def test_the_prices_are_ranked_at_once_and_ranged_on_request(planner, api):
     """The feed stays at its max while 0.6*tops + 0.4*20 > 50."""
     prices = f"{tried(planner, {})}prices/"
@@ -151,7 +152,6 @@ def test_the_prices_are_ranked_at_once_and_ranged_on_request(planner, api):
     assert "<b>70.0</b><small>Beyond it, lower feed</small>" in text_of(planner.get(prices))
 
 
-@pytest.mark.slow
 def test_the_api_ranges_the_prices_of_any_solved_run(api, solve):
     ranges = f"/api/v1/runs/{solve('summer').pk}/price-ranges/"
     assert [api.get(ranges).status_code, api.post(ranges).status_code] == [404, 202]

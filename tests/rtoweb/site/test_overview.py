@@ -11,6 +11,8 @@ from rtoweb.testing.jobs import work_off
 from tests.rtoweb.monitoring.column import FIGURES, HOUR, PLAIN, START, reconcile_hours
 from tests.rtoweb.support import text_of
 
+pytestmark = pytest.mark.slow
+
 PAGE = "/plants/column/"
 UNDATED = "FI-1,FI-2,FI-3,FI-4,FI-5,TI-1\n70,70,70,49,49,350\n"
 

@@ -21,6 +21,8 @@ from rtoweb.testing.jobs import work_off
 from tests.mail_server import MailServer
 from tests.rtoweb.support import COLUMN, HEADER, text_of
 
+pytestmark = pytest.mark.slow
+
 API, PAGE, HTMX = "/api/v1/plants/column/period-balance", "/plants/column/periods/", {"HX-Request": "true"}
 DAY = {"day": "2025-03-30"}  # 23 hours long in Oslo
 MIDNIGHT, HOUR = datetime(2025, 3, 29, 23, tzinfo=UTC), timedelta(hours=1)

@@ -19,6 +19,8 @@ from rtoweb.solving.runs.models import Estimate
 from rtoweb.solving.runs.services import start_run
 from tests.rtoweb.support import COLUMN, text_of
 
+pytestmark = pytest.mark.slow
+
 START, HOUR = datetime(2025, 3, 1, tzinfo=UTC), timedelta(hours=1)
 PLANT = "/api/v1/plants/column"
 TRUE = {"FI-1": 100, "FI-2": 100, "FI-3": 100, "FI-4": 60, "FI-5": 60, "TI-1": 350}

@@ -7,6 +7,8 @@ from rtoweb.solving.runs.models import Estimate, ParameterEstimate, Run, TagEsti
 from rtoweb.solving.runs.situation import situation_of
 from tests.rtoweb.support import text_of
 
+pytestmark = pytest.mark.slow
+
 RUNS = "/api/v1/plants/column/runs/"
 AT_90 = {"setpoints": {"feed": 90}}
 
