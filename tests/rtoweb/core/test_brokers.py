@@ -73,11 +73,12 @@ def test_a_wrong_tls_option_is_refused_at_the_start(monkeypatch, query):
 
 @pytest.fixture
 def folder(tmp_path):
+    folder_broker.Transport.global_state.clear()  # Kombu remembers which queues a process has declared, in any folder
     (queue := tmp_path / "queue").mkdir()
     options = {"data_folder_in": queue, "data_folder_out": queue, "control_folder": tmp_path / "control"}
     with Connection(transport=folder_broker.Transport, transport_options=options) as connection:
         yield connection, queue
-    folder_broker.Transport.global_state.clear()  # Kombu remembers which queues a process has declared
+    folder_broker.Transport.global_state.clear()
 
 
 @pytest.mark.parametrize("content", [b"", b'{"body": "W1s', b"\0\0\xff", b"null", b"{}"])
