@@ -128,9 +128,7 @@ class TotalErrors:
 
 def _gains(linear: Linearised, slopes: np.ndarray) -> np.ndarray:
     """How far one sigma of each reading and prior moves the quantities that have these slopes."""
-    right = np.zeros((linear.structure.size, len(slopes)))
-    right[linear.structure.variables] = (slopes * linear.scale).T
-    return linear.factors.solve(right)[linear.structure.targets].T * (linear.targets.active & ~linear.targets.exact)
+    return linear.moves_by_target(slopes * linear.scale).T * (linear.targets.active & ~linear.targets.exact)
 
 
 def _parts_of_rate(plant: Plant, result: Reconciliation, name: str, hours: float) -> tuple[float, float, float]:

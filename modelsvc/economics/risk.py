@@ -94,10 +94,7 @@ class Spread:
         """The error distribution of each row of `slopes` times the estimates."""
         linear = self._linear
         scaled = np.nan_to_num(slopes) * linear.scale * ~linear.held
-        right = np.zeros((linear.structure.size, len(slopes)))
-        right[linear.structure.variables] = scaled.T
-        # The part of the answer that belongs to the readings is how far each of them moves the quantity.
-        moves = linear.factors.solve(right)[linear.structure.targets]
+        moves = linear.moves_by_target(scaled)
         sigmas = np.sqrt(np.maximum((moves * linear.correlate(moves)).sum(axis=0), 0))
         unknown = np.abs(scaled[:, self._unobservable]).max(axis=1, initial=0) > rounding
         unknown |= np.isnan(slopes).any(axis=1)

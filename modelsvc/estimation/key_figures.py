@@ -156,10 +156,8 @@ def _widening(reported: Vector, fit: Uncertainty, doubts: Sequence[Doubt]) -> Ve
 
 def _sigmas(slopes: np.ndarray, linear: Linearised, doubts: Sequence[Doubt]) -> Vector:
     """Of each row of `slopes` times the estimates, over all explanations."""
-    structure, slopes = linear.structure, slopes * ~linear.held
-    right = np.zeros((structure.size, len(slopes)))
-    right[structure.variables] = (slopes * linear.scale).T
-    by_reading = linear.factors.solve(right)[structure.targets]  # how far each reading's error moves each row
+    slopes = slopes * ~linear.held
+    by_reading = linear.moves_by_target(slopes * linear.scale)
     own = np.sqrt(np.maximum((by_reading * linear.correlate(by_reading)).sum(axis=0), 0.0))
     outcomes = [effects_of(linear, doubt).on(slopes) for doubt in doubts]
     return np.array([Mixture.over(sigma, outcomes, row).sigma for row, sigma in enumerate(own)])

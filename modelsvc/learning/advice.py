@@ -46,7 +46,6 @@ class Adviser:
         if (now := model.predict(np.zeros(len(model.setpoints)))) is None:
             raise Unsolved(no_solution("the corrected model"))
         self._now, self._level_sigmas = now, model.level_sigmas()
-        self._has_inside = model.lower < model.upper
         self._sigmas = self._standing_sigmas(now)
         self._best = self._search(self._whole_region())
         if self._backs_off:  # the sigmas change with the operating point
@@ -67,7 +66,7 @@ class Adviser:
     def breaches(self, sigmas: float) -> list[str]:
         """The limits, with their back-off, that the plant is outside by more than `sigmas` sigmas."""
         model = self.model
-        margins = self._backs_off * self._sigmas * self._has_inside
+        margins = self._back_offs
         excess = np.abs(self._now.values - np.clip(self._now.values, model.lower + margins, model.upper - margins))
         doubt = np.maximum(sigmas * self._level_sigmas, _DEAD_BAND * self._sigmas)
         is_clear = excess > doubt + TOLERANCE * row_sizes(self._now)
@@ -99,6 +98,11 @@ class Adviser:
         return None
 
     @property
+    def _back_offs(self) -> Vector:
+        """How far inside each limit the scenario's confidence keeps the plant. An equality has no inside."""
+        return self._backs_off * self._sigmas * (self.model.lower < self.model.upper)
+
+    @property
     def _least_regret(self) -> float:
         return _WORTH_LEARNING * abs(self._best.values[0])
 
@@ -118,7 +122,7 @@ class Adviser:
     def _require_feasible(self) -> None:
         """No move goes toward limits that cannot all be met, or the plant would be driven to its bounds."""
         model, best = self.model, self._best
-        margins = self._backs_off * self._sigmas * self._has_inside
+        margins = self._back_offs
         excess = np.maximum(model.lower + margins - best.values, best.values - model.upper + margins)
         is_broken = excess > _DEAD_BAND * self._sigmas + 10 * TOLERANCE * row_sizes(best)
         limits = enumerate(self._case.limits, start=1)
@@ -219,7 +223,7 @@ class Adviser:
 
     def _forecasts(self, found: Prediction, changes: Vector) -> dict[str, LimitForecast]:
         model = self.model
-        margins = self._backs_off * self._sigmas * self._has_inside
+        margins = self._back_offs
         binding = Binding(found, self._whole_region())
         forecasts = {}
         for k, limit in enumerate(self._case.limits, start=1):

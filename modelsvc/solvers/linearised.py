@@ -148,6 +148,12 @@ class Linearised:
         answer = self.factors.solve(right)
         return answer[self.structure.targets], answer[self.structure.variables]
 
+    def moves_by_target(self, slopes: np.ndarray) -> np.ndarray:
+        """How far one sigma of each target moves some quantities: a column for each row of their scaled `slopes`."""
+        right = np.zeros((self.structure.size, len(slopes)))
+        right[self.structure.variables] = slopes.T
+        return self.factors.solve(right)[self.structure.targets]
+
     def correlate(self, vectors: np.ndarray) -> np.ndarray:
         """R times `vectors`."""
         pairs = self.structure.correlation
