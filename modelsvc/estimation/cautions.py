@@ -4,19 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from modelsvc.estimation.criteria import critical_chi_square
+from modelsvc.estimation.criteria import is_poor_fit
 from modelsvc.estimation.estimate import Estimate
 from modelsvc.findings import Finding, Severity, listing
 from modelsvc.plant.model import Plant, Vector
 
 _STRAINED = 3.0  # prior sigmas
-_UNLIKELY = 1e-3  # the chance of so poor a fit from healthy readings
 
 
 def cautions(plant: Plant, estimate: Estimate, readings: Vector, method: str) -> Iterator[Finding]:
     final, layout, point = estimate.final, estimate.final.layout, estimate.point
     freedom = final.degrees_of_freedom
-    if freedom and final.linear.chi_square > critical_chi_square(_UNLIKELY, freedom):
+    if freedom and is_poor_fit(final.linear.chi_square, freedom):
         yield Finding(
             code="poor-fit",
             severity="warning",

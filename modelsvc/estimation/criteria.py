@@ -6,6 +6,7 @@ from scipy.special import chdtri, ndtri
 from modelsvc.plant.schema import Settings
 
 POWER = 0.9  # the chance of detection at which a bias counts as detectable
+_UNLIKELY = 1e-3  # the chance of a poor fit from healthy readings
 
 
 def critical_value(alpha: float, variances: np.ndarray) -> float:
@@ -19,6 +20,11 @@ def critical_value(alpha: float, variances: np.ndarray) -> float:
 
 def critical_chi_square(alpha: float, degrees_of_freedom: int) -> float:
     return float(chdtri(degrees_of_freedom, alpha))
+
+
+def is_poor_fit(chi_square: float, degrees_of_freedom: int) -> bool:
+    """Whether the misfit is so large that another explanation is worth looking for."""
+    return chi_square > critical_chi_square(_UNLIKELY, max(degrees_of_freedom, 1))
 
 
 def fault_price(settings: Settings) -> float:

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modelsvc.estimation.criteria import critical_chi_square
+from modelsvc.estimation.criteria import is_poor_fit
 from modelsvc.estimation.estimate import Estimate
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.findings import Finding
 
-_UNLIKELY = 1e-3  # the chance of a fit so poor that another explanation is worth a solve
 # Explanations are compared by chi-square, plus a price for each thing that they assume.
 FAULT_PRICE = 10.0  # a flagged reading: about what bayes asks of one
 BOUND_PRICE = 14.0  # a bound that does not hold: rarer than one faulty instrument, and commoner than two
@@ -50,7 +49,7 @@ def _on_a_bound(found: Estimate) -> bool:
 def is_troubled(found: Estimate) -> bool:
     if found.detection.flagged.any():
         return True
-    return _misfit(found) > critical_chi_square(_UNLIKELY, max(found.final.degrees_of_freedom, 1))
+    return is_poor_fit(_misfit(found), found.final.degrees_of_freedom)
 
 
 def price(outcome: Outcome) -> float:

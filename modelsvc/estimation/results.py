@@ -9,11 +9,11 @@ import pandas as pd
 
 from modelsvc.estimation.entries import Entry
 from modelsvc.findings import Finding, Record
+from modelsvc.plant.schema import TYPICAL_FAULT
 from modelsvc.solvers.choice import Agreement
 
 Observability = Literal["observable", "barely-observable", "unobservable", "fixed"]
 OTHER_EXPLANATIONS = "other explanations"  # as a source of variance
-_GROSS = 10.0  # in sigmas: the typical size of a fault
 _CREDIBLE = 0.1  # the probability from which another explanation's culprits are named beside the flagged one
 
 
@@ -69,7 +69,7 @@ class TagResult(Record):
     @property
     def weakly_checked(self) -> bool:
         """Redundant, but so barely that a gross error could pass unseen."""
-        return self.redundant and (self.detectable_bias or math.inf) > _GROSS * (self.sigma or 0)
+        return self.redundant and (self.detectable_bias or math.inf) > TYPICAL_FAULT * (self.sigma or 0)
 
 
 class VariableResult(Record):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from modelsvc.estimation.criteria import critical_chi_square
+from modelsvc.estimation.criteria import is_poor_fit
 from modelsvc.estimation.detection import Detection
 from modelsvc.estimation.failed_low import with_implied_sigmas
 from modelsvc.estimation.fit import Fitter, NoFit
@@ -13,8 +13,6 @@ from modelsvc.estimation.two_step import Earlier, in_two_steps
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.plant.schema import Settings
 from modelsvc.solvers.linearised import Targets
-
-_UNLIKELY = 1e-3  # the chance of a fit so poor that a meter may have lost its signal
 
 
 def search(fitter: Fitter, settings: Settings, earlier: Earlier | None) -> tuple[Fitter, Detection]:
@@ -50,4 +48,4 @@ def _is_troubled(fitter: Fitter, detection: Detection, whole: Uncertainty) -> bo
     if detection.flagged.any():
         return True
     misfit = max(whole.linear.chi_square, fitter.cost(detection.fit))  # only the second counts the bounds
-    return misfit > critical_chi_square(_UNLIKELY, max(whole.degrees_of_freedom, 1))
+    return is_poor_fit(misfit, whole.degrees_of_freedom)

@@ -12,9 +12,10 @@ from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.simulate import out_of_time
 from modelsvc.findings import Finding, listing
 from modelsvc.learning.history import History
-from modelsvc.learning.model_error import FAULT, ModelError
+from modelsvc.learning.model_error import ModelError
 from modelsvc.learning.sensitivity import Sensitivity, independent
 from modelsvc.plant.model import Vector
+from modelsvc.plant.schema import TYPICAL_FAULT
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.linearised import Structure, Targets
 from modelsvc.solvers.newton import gauss_newton
@@ -90,7 +91,8 @@ class CorrectedModel:
         gaps = error.rest * error.is_doubted + error.baselines
         disputed = (self._by_tags * is_own) @ gaps
         self.disputed = np.array(self.names)[np.abs(disputed) > _WORTH_SAYING * self.reading_sigmas].tolist()
-        self.far_apart = np.sign(disputed) * (np.abs(disputed) > FAULT * self.reading_sigmas)  # the instruments' side
+        is_gross = np.abs(disputed) > TYPICAL_FAULT * self.reading_sigmas
+        self.far_apart = np.sign(disputed) * is_gross  # the instruments' side
         has_inside = self.upper - self.lower > np.abs(disputed)
         self.lower = self.lower - np.minimum(disputed, 0) * has_inside
         self.upper = self.upper - np.maximum(disputed, 0) * has_inside

@@ -15,6 +15,7 @@ from modelsvc.learning.history import History, filled
 from modelsvc.learning.process import Data, likeliest
 from modelsvc.learning.sensitivity import Sensitivity
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.plant.schema import TYPICAL_FAULT
 
 # What is expected of a model's error across the whole operating range, until the plant shows otherwise.
 PARAMETER_ERROR = 0.5  # of a parameter's prior sigma
@@ -25,7 +26,6 @@ _JUMP = 3.0  # standard deviations; a flag that comes with such a jump is the in
 _STEEPEST = 20.0  # times the expected error: a change with the operating point that could still be the model's
 _MOSTLY = 0.5  # the share of the sets in which a tag must have been read
 _RECENT = 10  # sets in which to count a tag's flags
-FAULT = 10.0  # sigmas: the typical size of a fault
 
 
 class ModelError:
@@ -94,7 +94,7 @@ class ModelError:
         `share` is how much of it is more than the sigmas explain (James and Stein 1961), and so is the model's.
         """
         is_counted = ~(self.is_doubted | is_limited)  # the others' misfits must not also bend the parameters
-        weights = np.where(is_counted, 1.0, FAULT**-2)
+        weights = np.where(is_counted, 1.0, TYPICAL_FAULT**-2)
         normal = (by_parameters.T * weights) @ by_parameters
         inverse = np.linalg.inv(normal + np.eye(len(normal)))
         self._level = inverse @ by_parameters.T @ (weights * level)

@@ -30,6 +30,7 @@ from modelsvc.thermo.streams import StreamSpec
 FORMAT = 1
 # The sections in which a name alone is an entry.
 MAY_BE_BLANK = ("variables", "streams", "components", "limits", "status_tags", "key_figures")
+TYPICAL_FAULT = 10  # in sigmas: the size of a gross error, where nothing better is known
 _STATE_SIGMA = 0.01  # stands in for the sigma of a tag on an integer variable, which no fit uses
 
 
@@ -251,7 +252,9 @@ class Settings(Section):
     )
     alpha: float = Field(default=0.05, gt=0, lt=1, description="Chance that a test raises an alarm on a healthy set")
     fault_probability: float = Field(default=0.05, gt=0, lt=0.5, description="bayes: prior chance that a tag is biased")
-    fault_size: float = Field(default=10, gt=1, le=1000, description="bayes: typical size of a bias, in sigmas")
+    fault_size: float = Field(
+        default=TYPICAL_FAULT, gt=1, le=1000, description="bayes: typical size of a bias, in sigmas"
+    )
     contamination: float = Field(
         default=0.5, gt=0, le=0.5, description="contaminated-gaussian: chance p of a gross error"
     )
