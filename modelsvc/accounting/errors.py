@@ -16,13 +16,13 @@ import pandas as pd
 from scipy import sparse
 
 from modelsvc.accounting.ledger import Ledger
-from modelsvc.accounting.rates import Rates, completed
+from modelsvc.accounting.rates import Rates
 from modelsvc.accounting.timeline import INSTANT, Timeline
 from modelsvc.estimation.averaging import effects_of
 from modelsvc.estimation.explanations import Doubt
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import Reconciliation
-from modelsvc.estimation.revisit import doubts_in, linearise, point_of
+from modelsvc.estimation.revisit import completed, doubts_in, linearise, point_of
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.rate_tags import Gauge
 from modelsvc.solvers.linearised import Linearised

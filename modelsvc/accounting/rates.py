@@ -15,13 +15,10 @@ from modelsvc.estimation.beyond_bounds import CANNOT_FOLLOW
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.report import report_failure
 from modelsvc.estimation.results import Reconciliation
-from modelsvc.estimation.revisit import point_of
-from modelsvc.estimation.simulate import DEADLINE, design_point
+from modelsvc.estimation.revisit import completed, point_of
 from modelsvc.estimation.wild import WILD
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.signals.measurements import Measurements
-from modelsvc.solvers.deadline import Deadline
-from modelsvc.solvers.starts import guess
 
 # How the error model's reasons for a skipped set begin.
 _SKIPPED_AS: dict[str, Status] = {"The plant was stopped": "stopped", "The plant was starting": "starting"}
@@ -48,16 +45,6 @@ def unreconciled(plant: Plant, data: Measurements) -> Iterator[Reconciliation]:
     for row, time in enumerate(data.values.index):
         bare = report_failure(plant, (), errors.measured[row], errors.stated[row], plant.spec.reconciliation, time, "")
         yield bare.model_copy(update={"status": "skipped", "reason": errors.stopped.get(row)})
-
-
-def any_state(plant: Plant) -> Vector:
-    """Values to linearise at, for the variables that have none."""
-    design = design_point(plant, Deadline(DEADLINE))
-    return guess(plant, {}) if design is None else design
-
-
-def completed(plant: Plant, point: Vector) -> Vector:
-    return np.where(np.isnan(point), plant.derived(any_state), point) if np.isnan(point).any() else point
 
 
 class Rates:

@@ -14,7 +14,6 @@ from scipy.sparse.csgraph import connected_components
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.plant.model import Plant, Vector
-from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.derivatives import equations_of
 from modelsvc.solvers.linearised import Targets
 from modelsvc.thermo.streams import FLOWS
@@ -52,12 +51,9 @@ class DeadLegs:
 
     @cached_property
     def design_point(self) -> Vector | None:
-        from modelsvc.estimation.simulate import DEADLINE, design_point  # which asks this class what is shut
+        from modelsvc.estimation.simulate import optional_design_point  # which asks this class what is shut
 
-        try:
-            return design_point(self.plant, Deadline(DEADLINE)) if self.names else None
-        except OutOfTime:
-            return None
+        return optional_design_point(self.plant) if self.names else None
 
     @cached_property
     def design(self) -> Vector:

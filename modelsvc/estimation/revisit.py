@@ -6,17 +6,29 @@ from modelsvc.estimation.explanations import Alternative, Doubt
 from modelsvc.estimation.fit import Fitter, without
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import Reconciliation, TagResult
-from modelsvc.estimation.simulate import DEADLINE
+from modelsvc.estimation.simulate import DEADLINE, design_point
 from modelsvc.estimation.two_step import Earlier
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.linearised import Linearised
+from modelsvc.solvers.starts import guess
 
 
 def point_of(plant: Plant, reconciliation: Reconciliation) -> Vector:
     """The reconciled values in the plant's order, NaN where it has none."""
     found = (reconciliation.variables.get(name) for name in plant.variables)
     return np.array([None if each is None else each.value for each in found], dtype=float)
+
+
+def completed(plant: Plant, point: Vector) -> Vector:
+    """A point to linearise at: each NaN is replaced by the design case's value, or else by a start value."""
+    is_unknown = np.isnan(point)
+    return np.where(is_unknown, plant.derived(_any_state), point) if is_unknown.any() else point
+
+
+def _any_state(plant: Plant) -> Vector:
+    design = design_point(plant, Deadline(DEADLINE))
+    return guess(plant, {}) if design is None else design
 
 
 def earlier_of(plant: Plant, previous: Reconciliation) -> Earlier:

@@ -180,6 +180,14 @@ def design_point(plant: Plant, deadline: Deadline) -> Vector | None:
     return design.point if design else None
 
 
+def optional_design_point(plant: Plant) -> Vector | None:
+    """The same for a caller that can do without: it is also None if the solve runs out of time."""
+    try:
+        return design_point(plant, Deadline(DEADLINE))
+    except OutOfTime:
+        return None
+
+
 def _design(plant: Plant, deadline: Deadline) -> _Design | None:
     remembered: dict[str, _Design | None] = plant.derived(_memory)
     if plant.spec.design and "design" not in remembered:
@@ -205,9 +213,9 @@ def _from_design(
     return None if point is None else (specified, Solution("solved", point, NEWTON))
 
 
-def values_at(plant: Plant, point: Vector, unknown: frozenset[str] = frozenset()) -> dict[str, VariableValue]:
+def values_at(plant: Plant, point: Vector) -> dict[str, VariableValue]:
     return {
-        name: VariableValue(value=None if name in unknown else value, unit=variable.unit)
+        name: VariableValue(value=value, unit=variable.unit)
         for (name, variable), value in zip(plant.variables.items(), point.tolist(), strict=True)
     }
 

@@ -1,14 +1,11 @@
 """Slips of unit that only the solved design case shows. The reader has checked the values that the file states."""
 
-from contextlib import suppress
-
 from modelsvc.algebra.units import Conversion
-from modelsvc.estimation.simulate import DEADLINE, design_point
+from modelsvc.estimation.simulate import optional_design_point
 from modelsvc.findings import Finding
 from modelsvc.plant.model import Plant
 from modelsvc.signals.measurements import Measurements
 from modelsvc.signals.slips import Design, stated_design, unit_slips
-from modelsvc.solvers.deadline import Deadline, OutOfTime
 
 
 def solved_unit_slips(plant: Plant, measurements: Measurements) -> list[Finding]:
@@ -20,8 +17,6 @@ def solved_unit_slips(plant: Plant, measurements: Measurements) -> list[Finding]
 
 
 def _solved_designs(plant: Plant) -> dict[str, Design]:
-    point = None
-    with suppress(OutOfTime):
-        point = design_point(plant, Deadline(DEADLINE))
+    point = optional_design_point(plant)
     unstated = [tag for tag in plant.tags.values() if not stated_design(plant, tag)]
     return {} if point is None else {tag.name: Design(float(point[plant.index[tag.variable]])) for tag in unstated}

@@ -13,7 +13,7 @@ from modelsvc.estimation.estimate import BREAKDOWN, start_values
 from modelsvc.estimation.fit import Fitter, NoFit
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import GlobalTest, Reconciliation, TagResult
-from modelsvc.estimation.simulate import DEADLINE, design_point
+from modelsvc.estimation.simulate import DEADLINE, optional_design_point
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.findings import Finding, amount
 from modelsvc.plant.model import Plant, Vector
@@ -102,9 +102,7 @@ def _flagged(tag: TagResult, reading: float, sigma: float, settings: Settings) -
 
 def _usual_sizes(plant: Plant) -> Vector:
     """In the tags' units, from the plant file: the design case, start values, priors, ranges and sigmas. Or zero."""
-    layout, design = plant.derived(Layout), None
-    with suppress(OutOfTime):
-        design = design_point(plant, Deadline(DEADLINE))
+    layout, design = plant.derived(Layout), optional_design_point(plant)
     sizes = []
     for name in layout.tags:
         tag = plant.tags[name]
