@@ -58,8 +58,8 @@ class TrustedPeriod:
         self.is_relative = np.array([bool(each.of_reading and not each.absolute) for each in sigmas], dtype=bool)
         # A tag whose accuracy is a share of its reading has errors that are shares of it too.
         self._per_unit = np.where(self.is_relative, np.abs(errors.measured) / 100, 1.0)
-        stated = pd.DataFrame((errors.stated + 0 * errors.measured)[self.rows])
-        self.usual = stated.median().fillna(1.0).to_numpy()
+        self.usual = errors.usual_sigmas(self.rows)
+        stated = pd.DataFrame(np.where(np.isfinite(errors.measured), errors.stated, np.nan)[self.rows])
         own = (stated / np.where(self._per_unit > 0, self._per_unit, np.nan)[self.rows]).median().fillna(1.0)
         self.sigmas = np.r_[own, [prior.sigma for prior in self.priors]]
 

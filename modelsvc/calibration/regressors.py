@@ -65,8 +65,7 @@ def rounded(number: float, digits: int = 4) -> float:
 
 def usable_regressors(errors: ErrorModel, rows: np.ndarray, sigmas: Vector, checked: np.ndarray) -> Regressors:
     """For these rows. `errors` has the ranges in its baseline, and `checked` tells the tags that are in a balance."""
-    unseen = SeenRange(typical=0, min=0, max=0)
-    ranges = [errors.baseline.ranges.get(name, unseen) for name in errors.layout.tags]
+    ranges = errors.baseline.ranges_of(errors.layout.tags)
     figures = {kind: each[rows] for kind, each in regressors(ranges, errors.measured, errors.movement).items()}
     loads = pd.DataFrame(figures["load"])
     is_moving = (loads.std() > MOVES * sigmas).to_numpy() | ~checked

@@ -9,6 +9,7 @@ from modelsvc.calibration.learning import Learnt
 from modelsvc.calibration.means import OFFSET, Term
 from modelsvc.calibration.period import TrustedPeriod
 from modelsvc.calibration.results import Closure, ConstantFit
+from modelsvc.estimation.error_model import about_skipped
 from modelsvc.findings import Finding, Severity, amount, listing
 
 _POOR = 0.2  # the share of held-out sets that may still fail the global test
@@ -41,8 +42,7 @@ def findings(
     yield from _about_constants(period, constants)
     yield from _about_terms(period, learnt)
     yield from _about_sigmas(period, learnt)
-    if skipped := len(period.errors.stopped):
-        yield _finding("left-out", "note", "", f"{skipped:,} sets in which the plant was not running were skipped.")
+    yield from about_skipped(len(period.errors.stopped))
     message = "The baseline is taken off later readings before they are tested and reconciled."
     next_step = "It cannot tell a standing fault from an error of the model, so it never narrows an error bar."
     yield _finding("baseline-use", "note", "", message, next_step)

@@ -48,8 +48,7 @@ def second_largest(figures: np.ndarray) -> Vector:
 def expected(
     baseline: Baseline, tags: list[str], readings: np.ndarray, sigmas: np.ndarray, movement: Movement
 ) -> Expected:
-    unseen = SeenRange(typical=0, min=0, max=0)
-    ranges = [baseline.ranges.get(name, unseen) for name in tags]
+    ranges = baseline.ranges_of(tags)
     figures = regressors(ranges, readings, movement)
     beyond = _beyond(ranges, readings, sigmas) * np.array([name in baseline.ranges for name in tags])
     outside = np.minimum(second_largest(beyond), 1.0)

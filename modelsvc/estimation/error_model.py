@@ -4,7 +4,7 @@ A reading is the truth, plus what the plant's baseline expects, plus an error wi
 sigma, and so does scatter that a calibration found. A set in which the plant is stopped is not judged at all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -69,6 +69,11 @@ class ErrorModel:
     def targets(self, row: int) -> Targets:
         """What the set is fitted to and tested against."""
         return self.layout.targets(self.corrected[row], self.sigmas[row])
+
+    def usual_sigmas(self, rows: Sequence[int] | np.ndarray) -> Vector:
+        """Each tag's median stated sigma over those of these sets in which it was read, and 1 if it never was."""
+        stated = np.where(np.isfinite(self.measured), self.stated, np.nan)
+        return pd.DataFrame(stated[rows]).median().fillna(1.0).to_numpy()
 
     def with_constants_held(self, targets: Targets) -> Targets:
         """The baseline was learnt with the fitted constants where they are, so the tests may take them as known."""
@@ -161,3 +166,9 @@ def left_range(tags: list[str]) -> Finding:
         message=f"The plant has left the range that it was calibrated in, on {listing(tags)}.",
         next_step="The checks allow for more error there. Calibrate on a period that covers this operation.",
     )
+
+
+def about_skipped(count: int) -> Iterator[Finding]:
+    if count:
+        message = f"{count:,} sets in which the plant was not running were skipped."
+        yield Finding(code="left-out", severity="note", message=message)

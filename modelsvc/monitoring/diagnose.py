@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from modelsvc.estimation.error_model import LEFT_RANGE, ErrorModel, left_range
+from modelsvc.estimation.error_model import LEFT_RANGE, ErrorModel, about_skipped, left_range
 from modelsvc.estimation.reconcile import Data
 from modelsvc.findings import Finding, listing, refusal
 from modelsvc.monitoring.diagnosis import Diagnosis, TagVerdict
@@ -91,7 +91,6 @@ def diagnose(
     leaks = {layout.entries[k].subject: found.by_entry[k] for k in sorted(found.by_entry) if layout.is_leak[k]}
     spiking = [layout.tags[k] for k in np.flatnonzero(wild.any(axis=0))]
     left_out = [
-        (len(given.stopped), f"{len(given.stopped):,} sets in which the plant was not running were skipped."),
         (len(given.running) - len(rows), f"Only the newest {len(rows):,} sets were used."),
         (unfitted, f"{unfitted} sets had no readings or could not be fitted, and were left out."),
         (len(spiking), f"Readings of {listing(spiking)} that are far too large to be true were left out."),
@@ -106,6 +105,7 @@ def diagnose(
         findings=(
             *measurements.findings,
             *_about_the_baseline(errors, used, dated),
+            *about_skipped(len(given.stopped)),
             *(Finding(code="left-out", severity="note", message=message) for count, message in left_out if count),
         ),
     )

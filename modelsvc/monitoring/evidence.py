@@ -9,7 +9,6 @@ prior adds is kept apart, to count once. One that drifts slowly, or was fitted, 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.memory import Drifting
@@ -45,7 +44,7 @@ class Columns:
             held=held,
             free=np.setdiff1d(np.flatnonzero(layout.is_prior), held),
             seats=parameters + (_seats(source, rows) if process_changes else []),
-            usual=pd.DataFrame((errors.stated + 0 * errors.measured)[rows]).median().fillna(1.0).to_numpy(),
+            usual=errors.usual_sigmas(rows),
         )
 
     def __len__(self) -> int:

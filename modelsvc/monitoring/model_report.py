@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from modelsvc.estimation.error_model import about_skipped
 from modelsvc.findings import Finding, Record, amount
 
 Series = tuple[float | None, ...]
@@ -64,9 +65,7 @@ def summarize(outputs: dict[str, OutputCheck], compared: int, lasting: int) -> s
 
 def failures(from_raw: pd.DataFrame, from_reconciled: pd.DataFrame, ran: np.ndarray) -> Iterator[Finding]:
     """`ran` marks the sets in which the plant was running."""
-    if skipped := int((~ran).sum()):
-        message = f"{skipped:,} sets in which the plant was not running were skipped."
-        yield Finding(code="left-out", severity="note", message=message)
+    yield from about_skipped(int((~ran).sum()))
     for kind, states in (("raw", from_raw[ran]), ("reconciled", from_reconciled[ran])):
         if failed := int(states.isna().all(axis=1).sum()):
             message = f"{failed} of {len(states)} sets could not be simulated from their {kind} inputs."

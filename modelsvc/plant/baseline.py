@@ -1,6 +1,6 @@
 """The `baseline` section of a plant file: what a calibration learnt of the plant's healthy errors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Literal, get_args
 
 from pydantic import AwareDatetime, Field
@@ -63,3 +63,8 @@ class Baseline(Section):
     constants: dict[str, FittedConstant] = {}
     tags: dict[str, TagBaseline] = {}
     ranges: dict[str, SeenRange] = {}
+
+    def ranges_of(self, tags: Iterable[str]) -> list[SeenRange]:
+        """A tag that was not read in the trusted period has an empty range at zero."""
+        unseen = SeenRange(typical=0, min=0, max=0)
+        return [self.ranges.get(name, unseen) for name in tags]
