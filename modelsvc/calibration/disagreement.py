@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from modelsvc.estimation.criteria import Z_95
 from modelsvc.plant.model import Vector
 
-_BEYOND = 1.96  # standard deviations of what healthy offsets give: an accuracy is stated at 95%
 _ALIKE = 0.7  # the correlation from which another tag may be the wrong one,
 _AS_LIKELY = 3.0  # unless its chi-square is less by this much
 
@@ -30,7 +30,7 @@ def disagreements(pooled: np.ndarray, offsets: Vector) -> list[Disagreement]:
     while True:
         variance = np.where(matrix.diagonal() > 1e-3, matrix.diagonal(), np.inf)
         tests = misfit**2 / variance
-        if tests[worst := int(tests.round(6).argmax())] < _BEYOND**2:
+        if tests[worst := int(tests.round(6).argmax())] < Z_95**2:  # an accuracy is stated at 95%
             return found
         alike = matrix[worst] ** 2 / (variance * variance[worst]) > _ALIKE**2
         others = [k for k in np.flatnonzero(alike & (tests > tests[worst] - _AS_LIKELY)).tolist() if k != worst]

@@ -5,6 +5,7 @@ from scipy.special import chdtri, ndtri
 
 from modelsvc.plant.schema import Settings
 
+Z_95 = 1.96  # standard deviations on either side of a 95% interval
 POWER = 0.9  # the chance of detection at which a bias counts as detectable
 _UNLIKELY = 1e-3  # the chance of a poor fit from healthy readings
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from modelsvc.estimation.results import Reconciliation, TagResult
 from modelsvc.plant.model import Plant, Vector
-from modelsvc.signals.noise import MAD_TO_SIGMA
+from modelsvc.signals.noise import robust_sigma
 
 BORNE_OUT = 3.0  # sigmas within which a reading bears out the value that a control system says it applied
 _STEP = 4.0  # standard deviations that a change of an input must have, since every place in its series is tested
@@ -78,7 +78,7 @@ class History:
             values = values - np.median((values - applied)[is_exact])  # the instrument's offset
             if is_exact.sum() >= _ENOUGH:  # an operator's change, though it is within the sigma
                 gaps = np.abs(values - applied)
-                is_exact &= gaps <= max(_STEP * MAD_TO_SIGMA * np.median(gaps[is_exact]), sigma / 4)
+                is_exact &= gaps <= max(_STEP * robust_sigma(gaps[is_exact]), sigma / 4)
         values = np.where(is_exact, applied, values)
         levels = values.copy()
         levels[~is_exact] = piecewise_constant(values[~is_exact], _STEP * self._noise_of(values[~is_exact], sigma))
@@ -87,7 +87,7 @@ class History:
     def _noise_of(self, values: Vector, sigma: float) -> float:
         if len(values) < _ENOUGH:
             return self.noise * sigma
-        own = MAD_TO_SIGMA * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6)  # too large if the input really moves
+        own = robust_sigma(np.diff(values, 2)) / np.sqrt(6)  # too large if the input really moves
         return min(max(own, self.noise * sigma / 2), sigma)
 
 

@@ -1,11 +1,13 @@
 """Find where a series that should scatter around zero leaves it, and stays away."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from modelsvc.plant.model import Vector
+from modelsvc.signals.noise import robust_sigma
 
 _SIGNIFICANT = 5.0  # standard errors; high because every start and end is tried, on every tag
 _WILD = 4.0  # times the scatter
@@ -53,7 +55,7 @@ def find_departure(series: Vector, least: float, lasting: int, baseline: float =
 
 def _scatter(series: Vector) -> float:
     """The sigma of white noise, from successive differences, which a step or a ramp hardly touches."""
-    return float(np.median(np.abs(np.diff(series))) / (0.6745 * np.sqrt(2)))
+    return robust_sigma(np.diff(series)) / math.sqrt(2)
 
 
 def _best(series: Vector, lasting: int) -> Departure:

@@ -10,6 +10,7 @@ from modelsvc.findings import Record
 from modelsvc.plant.model import Plant
 from modelsvc.plant.scenarios import find_scenario
 from modelsvc.plant.schema import Scenario
+from modelsvc.signals.noise import robust_sigma
 
 FEWEST_SETS = 10
 _SIGNIFICANT = 0.999  # one-sided, since every parameter is tried
@@ -56,7 +57,7 @@ def _trend(plant: Plant, name: str, series: pd.Series, sigmas: np.ndarray) -> Pa
         inverse = np.linalg.inv((design.T * weights) @ design)
         last, slope = inverse @ (design.T * weights) @ target
         misfit = target - design @ [last, slope]
-        scatter = max(1.4826 * float(np.median(np.abs(misfit))), 1e-12)
+        scatter = max(robust_sigma(misfit), 1e-12)
         weights = np.minimum(1, 2 * scatter / np.maximum(np.abs(misfit), 1e-300))
     misfit *= weights
     memory = np.clip(misfit[1:] @ misfit[:-1] / max(misfit @ misfit, 1e-300) + 2 / len(days), 0, 0.98)

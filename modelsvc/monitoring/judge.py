@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modelsvc.estimation.criteria import Z_95
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.findings import amount, listing
 from modelsvc.monitoring.diagnosis import TagVerdict, Verdict
@@ -115,7 +116,7 @@ class Judge:
         if faults:
             size, spread = sizes.sum() + trends.offset[k], np.sqrt(covariance.sum() + trends.offset_sigma[k] ** 2)
         scale = self.evidence.sigma[k] * (-1 if self._is_leak(k) else 1)
-        ends = sorted(scale * (size + way * 1.96 * spread) for way in (-1, 1))
+        ends = sorted(scale * (size + way * Z_95 * spread) for way in (-1, 1))
         sized = {"bias": scale * size, "interval": ends} if _SHOWN * spread <= _BLIND or faults else {}
         if self.is_noisy(k):
             ratio, others = self.noisy[k].ratio, tuple(self.names[j] for j in self.noisy[k].alternatives)

@@ -13,7 +13,7 @@ from modelsvc.signals.screening import FROZEN_AFTER, screen
 
 BLOCK = 30  # readings over which the process is taken to be steady
 CUTOFF_READINGS = 10  # the shortest period, in readings, that is the process's own
-MAD_TO_SIGMA = 1.482602
+_MAD_TO_SIGMA = 1.482602  # a normal variable's standard deviation over the median of its size
 
 
 class Noise(Record):
@@ -33,6 +33,11 @@ def resolution(values: Vector) -> float:
     return float(np.diff(levels).min()) if 2 < len(levels) <= len(values) / 4 else 0.0
 
 
+def robust_sigma(deviations: Vector) -> float:
+    """The standard deviation about zero, from the median absolute deviation, which outliers hardly move."""
+    return _MAD_TO_SIGMA * float(np.median(np.abs(deviations)))
+
+
 def direct_sigma(values: Vector) -> float:
     """The scatter about the mean of a block of readings. The median over the blocks passes over those with upsets."""
     blocks = values[: len(values) // BLOCK * BLOCK].reshape(-1, BLOCK)
@@ -49,7 +54,7 @@ def fourier_sigma(values: Vector, cutoff: float = CUTOFF_READINGS) -> float:
     noise_band = np.fft.rfftfreq(len(mirrored)) > 1 / cutoff
     noise = np.fft.irfft(np.fft.rfft(mirrored) * noise_band)[: len(values)]
     # A median passes over upsets, but misjudges a signal with few levels. So it only says what counts as an upset.
-    usual = np.abs(noise) <= 4 * max(MAD_TO_SIGMA * np.median(np.abs(noise)), resolution(values) / 2)
+    usual = np.abs(noise) <= 4 * max(robust_sigma(noise), resolution(values) / 2)
     return float(np.sqrt(np.mean(noise[usual] ** 2) / noise_band.mean()))
 
 
