@@ -1,5 +1,6 @@
 """What the engine has to tell its user, as objects that pages and commands can render."""
 
+import math
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from typing import Literal
@@ -73,7 +74,17 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def significant(value: float, digits: int) -> float:
+    """The value rounded to this many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
+def finite_or_none(value: float) -> float | None:
+    """As a result holds it: what is unknown or unbounded is None, never NaN or infinite."""
+    return float(value) if math.isfinite(value) else None
+
+
 def amount(value: float, unit: str, digits: int = 3) -> str:
     """A figure as it stands in a sentence: "270 kW", where Python would write 2.7e+02."""
-    rounded = float(f"{value:.{digits}g}")
+    rounded = significant(value, digits)
     return f"{rounded:{'.0f' if 10**digits <= abs(rounded) < 1e7 else f'.{digits}g'}} {unit}".rstrip()

@@ -8,7 +8,7 @@ import numpy as np
 from modelsvc.algebra.units import Conversion, UnitError
 from modelsvc.authoring.editing import edited
 from modelsvc.estimation.baseline import usual_size
-from modelsvc.findings import InputError
+from modelsvc.findings import InputError, significant
 from modelsvc.plant.baseline import PERCENT, REGRESSORS, SCATTER_REGRESSORS, Baseline, SeenRange, TagBaseline
 from modelsvc.plant.compile import parse_plant
 from modelsvc.plant.document import read_document
@@ -131,4 +131,4 @@ def _of_tag(learnt: TagBaseline, name: str, baseline: Baseline, successors: Succ
 
 def _rounded(number: float) -> float:
     """Without the last digits that a conversion leaves."""
-    return float(f"{number:.12g}")
+    return significant(number, 12)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from modelsvc.estimation.baseline import regressors
 from modelsvc.estimation.error_model import ErrorModel
+from modelsvc.findings import significant
 from modelsvc.plant.baseline import SeenRange
 from modelsvc.plant.model import Vector
 
@@ -60,7 +61,7 @@ def seen_ranges(errors: ErrorModel) -> dict[str, SeenRange]:
 
 
 def rounded(number: float, digits: int = 4) -> float:
-    return float(f"{number:.{digits}g}")
+    return significant(number, digits)
 
 
 def usable_regressors(errors: ErrorModel, rows: np.ndarray, sigmas: Vector, checked: np.ndarray) -> Regressors:

@@ -9,6 +9,7 @@ from functools import lru_cache
 import casadi as ca
 import numpy as np
 
+from modelsvc.findings import finite_or_none
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.scenarios import compile_scenario
 from modelsvc.plant.schema import Range, Scenario
@@ -68,7 +69,7 @@ class Case:
         limits, constraints = {}, dict(self.scenario.constraints)
         for name, (low, high) in ends.items():
             if name not in constraints:
-                limits[name] = Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
+                limits[name] = Range(min=finite_or_none(low), max=finite_or_none(high))
             elif shift := low if math.isfinite(low) else high:
                 constraints[name] += f" + ({shift!r})"
         return self.scenario.model_copy(update={"limits": limits, "constraints": constraints})

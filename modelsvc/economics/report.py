@@ -15,7 +15,7 @@ from modelsvc.economics.moves import GIVE_UP
 from modelsvc.economics.results import LimitResult, MarginalCost, Optimization, Setpoint, Side, Term
 from modelsvc.estimation.simulate import values_at
 from modelsvc.estimation.validity import conditions_at_optimum, held_dead_legs
-from modelsvc.findings import Finding, amount, listing
+from modelsvc.findings import Finding, amount, finite_or_none, listing
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.schema import Scenario
 from modelsvc.solvers.problem import Problem, Solution, Status
@@ -62,7 +62,9 @@ def optimum(case: Case, current: Current, exact: Problem, solution: Solution, sh
         gain=None if before is None else case.sign * (before - objective),
         terms={
             name: Term(
-                price=price, current=_known(price * current.unmoved[j] if price else 0), optimal=price * point[j]
+                price=price,
+                current=finite_or_none(price * current.unmoved[j] if price else 0),
+                optimal=price * point[j],
             )
             for name, price in case.scenario.prices.items()
             for j in [case.plant.index[name]]
@@ -125,26 +127,24 @@ def _result(
         current_objective=None if current is None else current_objective(case, current),
         setpoints={
             name: Setpoint(
-                current=_known(now[plant.index[name]]), optimal=optimal.get(name), unit=plant.variables[name].unit
+                current=finite_or_none(now[plant.index[name]]),
+                optimal=optimal.get(name),
+                unit=plant.variables[name].unit,
             )
             for name in plant.spec.setpoints
         },
         limits={
             limit.name: LimitResult(
                 unit=limit.unit,
-                min=_known(limit.min),
-                max=_known(limit.max),
-                current=_known(value),
+                min=finite_or_none(limit.min),
+                max=finite_or_none(limit.max),
+                current=finite_or_none(value),
                 **limits.get(limit.name, {}),
             )
             for limit, value in zip(case.limits, case.limit_values(now), strict=True)
         },
         **fields,
     )
-
-
-def _known(number: float) -> float | None:
-    return float(number) if np.isfinite(number) else None
 
 
 def objective_unit(plant: Plant, scenario: Scenario) -> str:
@@ -162,7 +162,7 @@ def current_objective(case: Case, current: Current) -> float | None:
     expression = ca.substitute(case.program.objective, case.program.parameters, ca.SX(case.parameters))
     if unknown.any() and ca.depends_on(expression, case.plant.unknowns[np.flatnonzero(unknown).tolist()]):
         return None
-    return _known(case.objective(np.where(unknown, 1.0, current.unmoved)))
+    return finite_or_none(case.objective(np.where(unknown, 1.0, current.unmoved)))
 
 
 def _wish(case: Case, limit: Limit, reached: float) -> str:

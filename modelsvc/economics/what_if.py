@@ -15,7 +15,7 @@ from modelsvc.economics.results import LimitResult, Optimization
 from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE, out_of_time
-from modelsvc.findings import Finding, amount, listing
+from modelsvc.findings import Finding, amount, finite_or_none, listing
 from modelsvc.plant.model import Plant
 from modelsvc.plant.schema import Scenario
 from modelsvc.solvers.deadline import Deadline, OutOfTime
@@ -90,12 +90,11 @@ def _against_own_limits(
 
 
 def _as_asked(found: LimitResult, limit: Limit, now: float, value: float | None, excess: float) -> LimitResult:
-    low, high, now_or_none = (float(each) if np.isfinite(each) else None for each in (limit.min, limit.max, now))
     return LimitResult(
         unit=limit.unit,
-        min=low,
-        max=high,
-        current=now_or_none,
+        min=finite_or_none(limit.min),
+        max=finite_or_none(limit.max),
+        current=finite_or_none(now),
         value=value,
         active="max" if excess > 0 else "min" if excess < 0 else None,
         marginal_value=None if excess or value is None else 0.0,

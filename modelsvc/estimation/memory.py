@@ -17,6 +17,7 @@ import numpy as np
 
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import CarriedParameter, Memory
+from modelsvc.findings import significant
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.linearised import Linearised, Targets
 
@@ -114,7 +115,7 @@ class Belief:
 
     def memory(self, time: datetime) -> Memory:
         def stored(numbers: np.ndarray) -> tuple[float, ...]:
-            return tuple(float(f"{number:.{_DIGITS}g}") for number in numbers)
+            return tuple(significant(number, _DIGITS) for number in numbers)
 
         root = np.linalg.cholesky(self.covariance)[np.tril_indices(len(self.mean))]
         return Memory(time=time, priors=self.drifting.priors, mean=stored(self.mean), root=stored(root))

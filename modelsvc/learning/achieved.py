@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-import scipy
+from scipy.special import chdtrc
 
 from modelsvc.economics.case import Case
 from modelsvc.economics.current import current_operation
@@ -114,7 +114,7 @@ def model_error_share(outcomes: Sequence[Outcome]) -> float:
     predicted, achieved, sigmas = np.array(rows).T
     misses, sigmas = achieved - predicted, np.maximum(sigmas, 1e-12)
     of_the_sum = misses.sum() / max(total_sigma(outcomes[:JUDGED_MOVES]), 1e-12)
-    chances = scipy.stats.chi2.sf(((misses / sigmas) ** 2).sum(), len(rows)), scipy.stats.chi2.sf(of_the_sum**2, 1)
+    chances = chdtrc(len(rows), ((misses / sigmas) ** 2).sum()), chdtrc(1, of_the_sum**2)
     if min(chances) > _FALSE_ALARM / 2 or not predicted.any():
         return 0.0
     scatter = np.sqrt(max((misses**2 - sigmas**2).sum(), 0.0) / (predicted**2).sum())

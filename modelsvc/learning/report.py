@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-import scipy
+from scipy.special import ndtr
 
 from modelsvc.economics.changes import with_fixed_setpoints
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.results import LimitResult, Optimization
 from modelsvc.economics.step import still_outside
 from modelsvc.estimation.results import Reconciliation
-from modelsvc.findings import Finding, amount, listing
+from modelsvc.findings import Finding, amount, finite_or_none, listing
 from modelsvc.learning.moves import LimitForecast, Move
 from modelsvc.plant.model import Plant
 from modelsvc.plant.schema import Range, Scenario
@@ -58,16 +58,14 @@ def _limit(forecast: LimitForecast) -> LimitResult:
     limit, value, sigma = forecast.limit, forecast.value, forecast.sigma
     return LimitResult(
         unit=limit.unit,
-        min=limit.min if limit.min > -float("inf") else None,
-        max=limit.max if limit.max < float("inf") else None,
+        min=finite_or_none(limit.min),
+        max=finite_or_none(limit.max),
         current=forecast.current,
         value=value,
         active=forecast.active,
         marginal_value=forecast.marginal_value,
         sigma=sigma,
-        chance=float(scipy.stats.norm.cdf(limit.min, value, sigma) + scipy.stats.norm.sf(limit.max, value, sigma))
-        if sigma
-        else 0.0,
+        chance=float(ndtr((limit.min - value) / sigma) + ndtr((value - limit.max) / sigma)) if sigma else 0.0,
         back_off=forecast.margin,
     )
 

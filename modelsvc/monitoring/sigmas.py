@@ -12,6 +12,7 @@ from scipy.special import chdtr, chdtri
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.observations import Group, Layout
 from modelsvc.estimation.reconcile import Data
+from modelsvc.findings import finite_or_none
 from modelsvc.monitoring.evidence import gather
 from modelsvc.monitoring.residuals import Progress
 from modelsvc.plant.model import Plant, Vector
@@ -47,7 +48,7 @@ def sigmas_from_balances(plant: Plant, data: Data, *, progress: Progress | None 
     found = np.where(
         present.any(axis=0) & (errors < _TRUSTED * ratios), np.sqrt(ratios) * evidence.sigma[:count], np.nan
     )
-    return {name: float(found[k]) if np.isfinite(found[k := layout.position[name]]) else None for name in plant.tags}
+    return {name: finite_or_none(found[layout.position[name]]) for name in plant.tags}
 
 
 def _from_correlation(group: Group, matrices: np.ndarray, uses: np.ndarray, ratios: Vector) -> Vector:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import chemicals
 from chemicals import dippr, heat_capacity, phase_change
 
+from modelsvc.findings import significant
 from modelsvc.thermo.components import REFERENCE_TEMPERATURE
 
 _TITLES = {
@@ -49,7 +50,7 @@ def row_of(table: Any, cas: str) -> dict[str, Any]:
 
 
 def rounded(value: float) -> float:
-    return float(f"{value:.7g}")
+    return significant(value, 7)
 
 
 def first_choice(cas: str, what: str, symbol: str, to_our_unit: float = 1.0) -> Found:

@@ -1,11 +1,10 @@
 """The control system's nodes. This is the only code of RTOweb that writes to a plant."""
 
-import math
 from collections.abc import Mapping
 
 from asyncua import ua
 
-from modelsvc.findings import refusal
+from modelsvc.findings import finite_or_none, refusal
 from rtoweb.bridge.files import NAME, Setup
 from rtoweb.bridge.nodes import SEQUENCE, WATCHDOG, Nodes, Place
 from rtoweb.bridge.panel import Panel, panel_of
@@ -83,5 +82,5 @@ def _variant(value: float, kind: ua.VariantType) -> ua.Variant:
 def _good_value(data: ua.DataValue) -> float | str | None:
     value = data.Value.Value if data.StatusCode is None or data.StatusCode.is_good() else None
     if isinstance(value, int | float):
-        return value if math.isfinite(value) else None
+        return finite_or_none(value)
     return value if isinstance(value, str) else None

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from modelsvc import Plant as PlantModel
 from modelsvc import Scenario as ScenarioSpec
 from modelsvc.economics import with_fixed_setpoints
-from modelsvc.findings import listing
+from modelsvc.findings import finite_or_none, listing
 from modelsvc.plant import Range, Tag
 from rtoweb.control.cycle.checks import Check, passed, stopped
 from rtoweb.control.cycle.limits import usual_move
@@ -54,7 +54,7 @@ def restrict(policy: Policy, spec: ScenarioSpec, now: Estimate, applied: Mapping
             fixed[name] = value
             sentences.append(f"{name} {why_not}, so it stays at {quantity(value, model.variables[name].unit)}.")
             continue
-        narrowed = Range(min=low if math.isfinite(low) else None, max=high if math.isfinite(high) else None)
+        narrowed = Range(min=finite_or_none(low), max=finite_or_none(high))
         if narrowed != own:
             limits[name] = narrowed
             why = "" if allowance == stated else ", which allows for how its instruments read it"

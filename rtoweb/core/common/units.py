@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, Self
 
 from modelsvc.algebra import Conversion, conversion, converts, per, two_meanings
-from modelsvc.findings import refusal
+from modelsvc.findings import refusal, significant
 from rtoweb.core.common.numbers import quantity
 
 CHOICES = {"temperature": ("°C", "K", "°F"), "pressure": ("bar", "psi"), "flow": ("t/h", "klb/h")}
@@ -55,7 +55,7 @@ class Scale:
             return typed
         exact = self.conversion.back(typed)
         # 998.33 °F was 810 K, and not 810.0000000000001: take the shortest figure that shows as what was typed.
-        shortest = (float(f"{exact:.{digits}g}") for digits in range(1, 16))
+        shortest = (significant(exact, digits) for digits in range(1, 16))
         candidates = [*([] if was is None else [was]), 0.0, *shortest]
         return next((each for each in candidates if self._rounded(each) == typed), exact)
 
@@ -63,7 +63,7 @@ class Scale:
         shown = self.conversion(stored)
         if self.conversion.offset:
             shown = round(shown, _OFFSET_DECIMALS)
-        return float(f"{shown:.{_TYPED_DIGITS}g}") + 0.0  # never -0
+        return significant(shown, _TYPED_DIGITS) + 0.0  # never -0
 
 
 @dataclass(frozen=True)

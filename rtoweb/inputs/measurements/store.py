@@ -1,6 +1,5 @@
 """Raw readings in the database: a row for each tag and day, or several for a day of many readings."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -14,6 +13,7 @@ from django.db import transaction
 from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 
 from modelsvc.algebra import UnitError
+from modelsvc.findings import finite_or_none
 from modelsvc.signals import DAY, MICROSECOND, Export, Preview, Ticks, limits, tick, ticks, time_of, utc_index
 from rtoweb.core.plants.models import Plant, Revision
 from rtoweb.inputs.measurements.models import ReadingDay
@@ -118,7 +118,7 @@ def latest_readings(plant: Plant) -> dict[str, Latest]:
     ):
         with suppress(UnitError):
             value = now[name].from_unit(unit)(Track.last_value(data, count))
-            found[name] = Latest(time, value if math.isfinite(value) else None, now[name].unit, simulated)
+            found[name] = Latest(time, finite_or_none(value), now[name].unit, simulated)
     return {name: found[name] for name in now if name in found}
 
 

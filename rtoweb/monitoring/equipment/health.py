@@ -10,6 +10,7 @@ import pandas as pd
 from django.db.models import Count, Max, Sum
 
 from modelsvc import InputError, Scenario, optimize, reconcile
+from modelsvc.findings import significant
 from modelsvc.monitoring import (
     FEWEST_SETS_FOR_TREND,
     ParameterTrend,
@@ -108,7 +109,7 @@ def _gains(
         for k, (name, trend) in enumerate(worn.items()):
             report(f"Pricing the restoration of {name}", 0.2 + 0.6 * k / len(worn))
             if (gain := restoration_gain(model, scenario, at, name, trend)) is not None:
-                gains[name] = float(f"{factor * gain:.3g}")  # the trend is no more exact than that
+                gains[name] = significant(factor * gain, 3)  # the trend is no more exact than that
     except InputError:  # the scenario or the readings no longer fit the plant, which must not hide the trends
         return {}, ""
     return gains, unit

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from django.utils.text import capfirst
 
 from modelsvc.economics import Loss, Point, Shortfall, Sweep, durations
+from modelsvc.findings import significant
 from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, MOST_ROWS, PALE, plain, row_chart
 from rtoweb.core.common.units import Scale
 from rtoweb.core.common.words import Term
@@ -35,7 +36,7 @@ def _plane(x_title: str, y_title: str = "", height: int = 300) -> go.Figure:
 
 
 def _six_digits(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.6g}")
+    return None if value is None else significant(value, 6)
 
 
 def _axis_titles(study: Study) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 from django.http import QueryDict
 
 from modelsvc.algebra import quoted
-from modelsvc.findings import Finding, InputError
+from modelsvc.findings import Finding, InputError, significant
 from rtoweb.core.common.words import Words
 from rtoweb.inputs.measurements.forms import SpanForm
 from rtoweb.inputs.measurements.spans import recent, sets_span
@@ -76,7 +76,7 @@ class SweepForm(StudyForm):
             return []
         name = max(prices, key=prices.__getitem__)
         scale = self.words.variable(name).per_unit
-        start, stop = (scale.read(float(f"{scale.show(share * best):.3g}")) for share in (0.5, 1.5))
+        start, stop = (scale.read(significant(scale.show(share * best), 3)) for share in (0.5, 1.5))
         return [{"name": name, "start": start, "stop": stop}]
 
     def _read(self) -> dict[str, Any]:

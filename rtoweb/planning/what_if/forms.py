@@ -8,7 +8,7 @@ from django.http import QueryDict
 from modelsvc import Reconciliation
 from modelsvc import Scenario as ScenarioSpec
 from modelsvc.economics import Changes
-from modelsvc.findings import Finding, InputError
+from modelsvc.findings import Finding, InputError, significant
 from modelsvc.plant import Range
 from rtoweb.core.common.units import Scale
 from rtoweb.core.common.words import Term, Words
@@ -111,7 +111,7 @@ class WhatIfForm:
         model, now = self.words.model, self.now.variables.get(term.name)
         if now is None or now.value is None or not (term.name in model.spec.hold or term.name in model.fixed):
             return ""
-        return Scale("").typed(float(f"{term.value.show(now.value):.{_HELD_DIGITS}g}"))
+        return Scale("").typed(significant(term.value.show(now.value), _HELD_DIGITS))
 
     def _limit(self, term: Term, limits: dict[str, Range]) -> Row:
         shown, base = (each.get(term.name, Range()) for each in (limits, self.limits))

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from django.db import transaction
 
 from modelsvc import Measurements
-from modelsvc.findings import Record, refusal
+from modelsvc.findings import Record, refusal, significant
 from modelsvc.monitoring import FEWEST_SETS_FOR_SIGMAS, sigmas_from_balances
 from modelsvc.signals import estimate_noise
 from rtoweb.core.accounts.models import User
@@ -111,6 +111,6 @@ def accept_sigmas(user: User, analysis: Analysis, methods: Mapping[str, str]) ->
             raise refusal("no-suggestion", f'There is no suggestion "{method}" for {name}.', subject=name)
         if name in now and now[name].unit != suggested[name].unit:
             raise conflict("unit-changed", f"The unit of {name} has changed since.", "Suggest the sigmas again.")
-        changes[name] = {"sigma": float(f"{sigma:.2g}")}
+        changes[name] = {"sigma": significant(sigma, 2)}
     data = "simulated readings" if analysis.simulated else "readings"
     return change_tags(user, plant, changes, f"Sigmas from the {data} of {analysis.start:%F} to {analysis.end:%F}")
