@@ -1,7 +1,7 @@
 """A period's balance, from the reconciliations of its sets."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import groupby, pairwise
 from typing import Any
@@ -16,6 +16,7 @@ from modelsvc.accounting.results import Circuit, PeriodBalance, Role, Status, St
 from modelsvc.accounting.sums import Sums
 from modelsvc.accounting.timeline import INSTANT, Timeline
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.progress import Progress, no_progress
 
 _SUMS: dict[Role, str] = {"in": "Total in", "out": "Total out", "stock": "Into stock", "loss": "Losses"}
 _ROUNDING = 1e-8
@@ -32,7 +33,7 @@ def period_balance(
     end: datetime,
     *,
     so_far: bool = False,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = no_progress,
 ) -> PeriodBalance:
     """Give it the sets within LONGEST_FILL of the period too. With `so_far`, it ends with its last set."""
     timeline = Timeline(sets, start, end, plant.spec.timezone)

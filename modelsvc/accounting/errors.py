@@ -9,7 +9,6 @@ R holds the readings' correlations. A prior is all standing error.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.revisit import completed, doubts_in, linearise, point_of
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.rate_tags import Gauge
+from modelsvc.progress import Progress
 from modelsvc.solvers.linearised import Linearised
 
 _FEWEST_STEPS = 10  # between sets, to tell a tag's noise from
@@ -73,7 +73,7 @@ class TotalErrors:
         self._explanations: dict[frozenset[str], Vector] = defaultdict(lambda: np.zeros(self._count))
         self._last_levels, self._last_end = np.zeros_like(self._standing), -np.inf
 
-    def covariance(self, weights: np.ndarray, borrowed: np.ndarray, progress: Callable[[float], None]) -> np.ndarray:
+    def covariance(self, weights: np.ndarray, borrowed: np.ndarray, progress: Progress) -> np.ndarray:
         """`weights` are hours, by set and line. In the `borrowed` ones, only a set's standing errors count."""
         rows = np.flatnonzero(self._rates.is_solved & (weights + borrowed).any(axis=1))
         for done, row in enumerate(rows.tolist()):

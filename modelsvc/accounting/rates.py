@@ -18,6 +18,7 @@ from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.revisit import completed, point_of
 from modelsvc.estimation.wild import WILD
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.progress import Progress
 from modelsvc.signals.measurements import Measurements
 
 # How the error model's reasons for a skipped set begin.
@@ -53,7 +54,7 @@ class Rates:
     `readings`, `sigmas`, `statistics` and `flags` have a column for each tag instead.
     """
 
-    def __init__(self, plant: Plant, sets: Sequence[TimedSet], progress: Callable[[float], None]) -> None:
+    def __init__(self, plant: Plant, sets: Sequence[TimedSet], progress: Progress) -> None:
         revisions = dict.fromkeys(timed.plant for timed in sets)
         self.plant, self.lines = plant, all_lines(plant, revisions)
         self.tags = {name: tag for each in (*revisions, plant) for name, tag in each.tags.items()}

@@ -1,7 +1,5 @@
 """Every line's total over the period, and the covariance of them all."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from modelsvc.accounting.errors import TotalErrors
@@ -10,6 +8,7 @@ from modelsvc.accounting.rates import Rates
 from modelsvc.accounting.stocks import Stock
 from modelsvc.accounting.timeline import Timeline
 from modelsvc.plant.model import Vector
+from modelsvc.progress import Progress
 
 _LEAST_KNOWN = 0.5  # of the counted hours: in fewer, a line has no total, and its meters have none
 
@@ -17,7 +16,7 @@ _LEAST_KNOWN = 0.5  # of the counted hours: in fewer, a line has no total, and i
 class Sums:
     """A total is the sum of the sets' rates times their hours. A gap gives its hours to the sets on its sides."""
 
-    def __init__(self, rates: Rates, timeline: Timeline, progress: Callable[[float], None]) -> None:
+    def __init__(self, rates: Rates, timeline: Timeline, progress: Progress) -> None:
         self._rates, self._timeline, as_read = rates, timeline, AsRead(rates)
         self._values, is_known = as_read.values, np.isfinite(as_read.values)
         self.is_usable = rates.is_solved | is_known.any(axis=1)

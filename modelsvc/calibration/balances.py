@@ -10,8 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from modelsvc.estimation.error_model import ErrorModel
-from modelsvc.monitoring.residuals import Progress, ResidualSource, holding
+from modelsvc.monitoring.residuals import ResidualSource, holding
 from modelsvc.plant.model import Vector
+from modelsvc.progress import Progress
 
 BLOCKS = 5  # stretches of time, each of which is predicted from the others
 CHECKED = 0.01  # the least share of an entry's error that must show in the balances, for it to be learnt from them

@@ -10,9 +10,9 @@ from modelsvc.calibration.report import report
 from modelsvc.calibration.results import Calibration
 from modelsvc.estimation.reconcile import Data
 from modelsvc.findings import InputError
-from modelsvc.monitoring.residuals import Progress
 from modelsvc.monitoring.sigmas import sigmas_from_balances
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.progress import Progress, no_progress
 from modelsvc.signals.load import read_measurements
 
 _PASSES = 12
@@ -22,7 +22,7 @@ _SETTLED_CONSTANT = 0.3  # of its standard error
 
 
 def calibrate(
-    plant: Plant, data: Data, average: str | timedelta | None = None, *, progress: Progress = lambda share: None
+    plant: Plant, data: Data, average: str | timedelta | None = None, *, progress: Progress = no_progress
 ) -> Calibration:
     """Fit the constants marked `fit`, and learn each tag's offset, what that follows, and how much it scatters.
 

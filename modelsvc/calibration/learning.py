@@ -9,9 +9,9 @@ from modelsvc.calibration.disagreement import Disagreement, disagreements
 from modelsvc.calibration.means import MeanErrors
 from modelsvc.calibration.regressors import Regressors
 from modelsvc.calibration.variances import AddedVariances, added_variances, set_weights
-from modelsvc.monitoring.residuals import Progress
 from modelsvc.plant.baseline import REGRESSORS, SCATTER_REGRESSORS
 from modelsvc.plant.model import Vector
+from modelsvc.progress import Progress
 
 _ROUNDS = 2
 _REWEIGHTINGS = 4

@@ -12,10 +12,10 @@ from modelsvc.calibration.means import OFFSET
 from modelsvc.calibration.regressors import Regressors, rounded, seen_ranges, usable_regressors
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.findings import refusal
-from modelsvc.monitoring.residuals import Progress
 from modelsvc.plant.baseline import PERCENT, Baseline, FittedConstant, TagBaseline
 from modelsvc.plant.compile import parse_plant
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.progress import Progress
 from modelsvc.signals.measurements import Measurements
 
 FEWEST_SETS, MOST_SETS = 30, 2_000

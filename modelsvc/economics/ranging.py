@@ -22,6 +22,7 @@ from modelsvc.estimation.results import Reconciliation
 from modelsvc.findings import Record, refusal
 from modelsvc.plant.model import Plant
 from modelsvc.plant.schema import Scenario
+from modelsvc.progress import Progress, no_progress
 from modelsvc.solvers.starts import typical_sizes
 
 SWING = 0.1  # the share of a price by which it is changed, to say how much it matters
@@ -68,7 +69,7 @@ def price_ranges(
     scenario: Scenario,
     optimum: Optimization,
     at: Reconciliation | None = None,
-    on_solve: Callable[[float], None] = lambda done: None,
+    on_solve: Progress = no_progress,
 ) -> PriceRanges:
     """`optimum` is the scenario's, from `at`. `on_solve` is told the share that is done, and may raise to stop."""
     if not scenario.prices or optimum.status != "solved":

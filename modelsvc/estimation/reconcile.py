@@ -1,6 +1,6 @@
 """Reconcile measurement sets, each starting from the last good solution."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TypeAlias
@@ -17,6 +17,7 @@ from modelsvc.estimation.slips import solved_unit_slips
 from modelsvc.findings import refusal
 from modelsvc.plant.model import Plant
 from modelsvc.plant.schema import METHODS, Settings
+from modelsvc.progress import Progress, no_progress
 from modelsvc.signals.load import read_measurements
 from modelsvc.signals.measurements import Measurements
 from modelsvc.solvers.choice import NEWTON, SOLVERS, for_size, require_known
@@ -36,7 +37,7 @@ def reconcile(
     previous: Reconciliation | None = None,
     restarts: Mapping[str, datetime | Iterable[datetime]] | None = None,
     deadline: float = DEADLINE,
-    progress: Callable[[float], None] = lambda share: None,
+    progress: Progress = no_progress,
 ) -> Reconciliations:
     """Fit the plant to each measurement set in `data`. A set that does not solve has the status "failed",
     and one in which the plant was not running the status "skipped".

@@ -15,11 +15,11 @@ from modelsvc.monitoring.diagnosis import Diagnosis, TagVerdict
 from modelsvc.monitoring.evidence import RECENT
 from modelsvc.monitoring.judge import Judge
 from modelsvc.monitoring.regions import regions
-from modelsvc.monitoring.residuals import Progress
 from modelsvc.monitoring.scan import MOST_FAULTS
 from modelsvc.monitoring.screening import SHORTEST, frozen_since, frozen_spells, missing_since
 from modelsvc.monitoring.verdicts import Verdicts
 from modelsvc.plant.model import Plant
+from modelsvc.progress import Progress
 from modelsvc.signals.load import read_measurements
 
 MAX_SETS = 2_000  # the newest ones in which the plant ran are used

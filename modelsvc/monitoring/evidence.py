@@ -14,8 +14,9 @@ from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.memory import Drifting
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.process import Seat, visible_seats
-from modelsvc.monitoring.residuals import Progress, ResidualSource, freeing, holding
+from modelsvc.monitoring.residuals import ResidualSource, freeing, holding
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.progress import Progress
 
 TYPICAL = 3.0  # sigmas: the usual size of a fault
 RECENT = 12  # sets whose mean stands for the present

@@ -4,7 +4,7 @@ A reconciliation bends the parameters to each set, so it can hide a model that n
 the plant is simulated from its inputs alone: once as read, and once as reconciled.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -17,6 +17,7 @@ from modelsvc.findings import InputError, listing, refusal, require_names
 from modelsvc.monitoring.gaps import find_departure
 from modelsvc.monitoring.model_report import Gap, ModelCheck, OutputCheck, failures, gap_findings, summarize
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.progress import Progress, no_progress
 from modelsvc.signals.load import read_measurements
 from modelsvc.solvers.choice import NEWTON
 from modelsvc.solvers.deadline import Deadline, OutOfTime
@@ -37,7 +38,7 @@ def check_model(
     average: str | timedelta | None = None,
     lasting: int = 12,
     deadline: float = DEADLINE,
-    progress: Callable[[float], None] = lambda share: None,
+    progress: Progress = no_progress,
 ) -> ModelCheck:
     """Compare every tag that is not an input with its simulation. Raises InputError.
 

@@ -12,9 +12,9 @@ from scipy import sparse
 
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.monitoring.evidence import TYPICAL, PooledEvidence, gather
-from modelsvc.monitoring.residuals import Progress
 from modelsvc.monitoring.sparse_evidence import SparseEvidence
 from modelsvc.plant.model import Vector
+from modelsvc.progress import Progress, no_progress
 
 WHOLE = 600  # tags; a plant of no more is one region
 _CORE, _AROUND = 350, 250  # columns
@@ -36,7 +36,7 @@ def regions(
         evidence = gather(errors, rows, progress)
         yield evidence, np.ones(len(evidence.sigma), dtype=bool)
         return
-    report = progress or (lambda share: None)
+    report = progress or no_progress
     whole = SparseEvidence(errors, rows, lambda share: report(_FITTING * share))
     if not len(whole.rows):
         yield PooledEvidence.empty(whole.columns), np.ones(len(whole.columns.usual), dtype=bool)

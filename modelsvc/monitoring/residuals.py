@@ -1,7 +1,7 @@
 """Each set of a series, linearised at a robust fit: its weighted misfits d, and their covariance W."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from modelsvc.estimation.simulate import DEADLINE
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.findings import refusal
 from modelsvc.plant.model import Vector
+from modelsvc.progress import Progress
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 from modelsvc.solvers.linearised import Linearised, Targets
 
@@ -25,8 +26,6 @@ HELD = 1e-4  # the variance that a prior keeps when its parameter is held, as a 
 _FOLLOWED = 12  # sets over which a drifting parameter is averaged, to linearise at
 _PINNED = 0.01  # of its prior's sigma: how far one set may then move it
 _FAR_OUT = 5.0  # sigmas from a robust fit, which no healthy reading is
-
-Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from modelsvc.estimation.observations import Group, Layout
 from modelsvc.estimation.reconcile import Data
 from modelsvc.findings import finite_or_none
 from modelsvc.monitoring.evidence import gather
-from modelsvc.monitoring.residuals import Progress
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.progress import Progress
 from modelsvc.signals.load import read_measurements
 
 FEWEST_SETS, MOST_SETS = 30, 2_000

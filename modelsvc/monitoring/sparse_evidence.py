@@ -15,8 +15,9 @@ from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.fit import without
 from modelsvc.estimation.process import shifts
 from modelsvc.monitoring.evidence import RECENT, Columns, PooledEvidence, rescale
-from modelsvc.monitoring.residuals import HELD, Progress, ResidualSource
+from modelsvc.monitoring.residuals import HELD, ResidualSource
 from modelsvc.plant.model import Vector
+from modelsvc.progress import Progress
 from modelsvc.solvers.linearised import Linearised, Targets
 
 _MOST_POINTS = 12  # operating points at which one region's W is computed
