@@ -18,7 +18,8 @@ from modelsvc.solvers.problem import Problem, Program
 from modelsvc.solvers.starts import typical_sizes
 from modelsvc.solvers.steady_state import REGULARISATION
 
-_BROKEN = 1e-5  # relative to the limit
+BROKEN = 1e-5  # of a limit: a smaller breach is a solver's tolerance
+ROOM = 1e-3  # the share of a breach that is conceded, so that an eased scenario is more than a single point
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class Case:
         broken = {}
         for limit, value in zip(self.limits, self.limit_values(point).tolist(), strict=True):
             nearest = float(np.clip(value, limit.min, limit.max))
-            if abs(value - nearest) > _BROKEN * (abs(nearest) or 1.0):
+            if abs(value - nearest) > BROKEN * (abs(nearest) or 1.0):
                 broken[limit.name] = value - nearest
         return broken
 

@@ -12,6 +12,7 @@ from modelsvc.economics.operate import operate
 from modelsvc.economics.other_starts import OtherStarts
 from modelsvc.economics.results import Multistart
 from modelsvc.economics.search import local_optimum, smooth_optimum
+from modelsvc.estimation.simulate import SAME_STATE
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.deadline import Budget, Deadline, OutOfTime
 from modelsvc.solvers.problem import Problem, Solution
@@ -27,7 +28,6 @@ _PATIENCE = 100  # iterations that one start may take beyond twice those of the 
 _SECONDS_PER_ITERATION = 6e-4
 _SECONDS_PER_OPERATION = 1.3e-7
 _SAME = 1e-5  # objectives that differ by less, as a share of their size, belong to one optimum
-_SAME_STATE = 1e-3  # of a variable's size
 
 
 @dataclass
@@ -98,7 +98,7 @@ class Search:
         if there is None or undetermined(plant, current.specified | setpoints, there.point):
             return True
         sizes = np.maximum(self.case.problem(current.specified, point).scale, np.abs(current.start))
-        return bool((np.abs(there.point - point) <= _SAME_STATE * sizes).all())
+        return bool((np.abs(there.point - point) <= SAME_STATE * sizes).all())
 
     def summary(self) -> Multistart:
         return Multistart(

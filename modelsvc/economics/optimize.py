@@ -14,7 +14,7 @@ from modelsvc.economics.continuation import kkt_point_at
 from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.multistart import SEARCH_TIME
 from modelsvc.economics.report import unsolved
-from modelsvc.economics.results import Optimization
+from modelsvc.economics.results import Optimization, optimal_point
 from modelsvc.economics.risk import Risk, Spread
 from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.results import Reconciliation
@@ -45,7 +45,7 @@ def optimize(
     require_known(solver)
     if not 0 <= search_time < np.inf:
         raise refusal("bad-search-time", f"The search time is {search_time:g} s.", "Give 0 or more seconds.")
-    case = Case(plant, find_scenario(plant, scenario) if isinstance(scenario, str) else scenario)
+    case = Case(plant, find_scenario(plant, scenario))
     clock, (solver, notes) = Deadline(deadline), for_size(plant, solver)
     try:
         current = current_operation(plant, case.scenario, at, clock)
@@ -103,7 +103,7 @@ def _under_uncertainty(
 ) -> Optimization:
     result = solve(case)
     if result.status == "solved" and case.scenario.confidence:
-        bold = _point(result)
+        bold = optimal_point(result)
         backed = back_off(case, current, spread, kkt_point_at(case.problem(current.specified, bold), bold), deadline)
         crossed = tuple(
             each.name for each, no in zip(case.limits, backed.case.lower > backed.case.upper, strict=True) if no
@@ -121,11 +121,7 @@ def _under_uncertainty(
                 for (name, limit), margins in zip(result.limits.items(), backed.margins, strict=True)
             }
             result = result.model_copy(update={"back_off_cost": cost, "limits": limits})
-    return _with_risk(case, result, spread.risk(case, current, _point(result))) if result.variables else result
-
-
-def _point(result: Optimization) -> Vector:
-    return np.array([each.value for each in result.variables.values()], dtype=float)
+    return _with_risk(case, result, spread.risk(case, current, optimal_point(result))) if result.variables else result
 
 
 def _with_risk(case: Case, result: Optimization, risk: Risk | None) -> Optimization:

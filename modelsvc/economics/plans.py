@@ -10,7 +10,7 @@ from modelsvc.economics.continuation import KKTPoint, kkt_point_at
 from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.relaxation import Relaxation
-from modelsvc.economics.results import Optimization
+from modelsvc.economics.results import Optimization, optimal_point
 from modelsvc.economics.risk import Spread
 from modelsvc.economics.search import reoptimize
 from modelsvc.estimation.results import Reconciliation
@@ -76,7 +76,7 @@ class Plans:
         return Case(self.plant, self.scenario.model_copy(update={"prices": self.scenario.prices | {name: price}}))
 
     def _peak(self, case: Case, result: Optimization) -> _Peak:
-        point = np.array([each.value for each in result.variables.values()], dtype=float)
+        point = optimal_point(result)
         chosen = {name: float(round(point[self.plant.index[name]])) for name in self.current.choices}
         held = replace(self.current, specified=self.current.specified | chosen, start=point)
         return _Peak(held, kkt_point_at(case.problem(held.specified, point), point))

@@ -2,10 +2,12 @@
 
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from modelsvc.estimation.results import VariableValue, table
 from modelsvc.findings import Finding, Record
+from modelsvc.plant.model import Vector
 from modelsvc.solvers.choice import Agreement
 
 Side = Literal["min", "max"]
@@ -112,3 +114,8 @@ class Optimization(Record):
 
     def marginal_cost_table(self) -> pd.DataFrame:
         return table(self.marginal_costs, MarginalCost, "variable")
+
+
+def optimal_point(result: Optimization) -> Vector:
+    """The variables' values in the plant's order. It is empty unless the result is solved."""
+    return np.array([each.value for each in result.variables.values()], dtype=float)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import casadi as ca
 import numpy as np
 
-from modelsvc.economics.case import Case
+from modelsvc.economics.case import ROOM, Case
 from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.operate import operate
 from modelsvc.economics.optimize import optimize
@@ -29,7 +29,6 @@ from modelsvc.solvers.problem import Program
 
 SWITCH_OUT_OF_REACH = "switch-out-of-reach"
 _RECOVERED = 1e-5  # the share of a breach that counts as none
-_ROOM = 1e-3  # the share of a breach that is conceded, so that the narrowed scenario is more than a single point
 
 
 class Reach(Record):
@@ -153,7 +152,7 @@ def _least_breaches(case: Case, current: Current, reach: Mapping[str, Reach], de
     solution = ipopt.solve(recovery, deadline)
     shares = solution.point[-count:] if solution.solved else none
     return {
-        limit.name: float(breach * min(share + _ROOM * (limit.name not in reach), 1))
+        limit.name: float(breach * min(share + ROOM * (limit.name not in reach), 1))
         for limit, breach, share in zip(case.limits, excess, shares, strict=True)
         if share > _RECOVERED
     }

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from modelsvc.economics.candidates import Candidate, Loss, is_equation
-from modelsvc.economics.case import Case
+from modelsvc.economics.case import BROKEN, Case
 from modelsvc.economics.choices import with_best_choices
 from modelsvc.economics.continuation import KKTPoint
 from modelsvc.economics.current import Current, current_operation
@@ -30,7 +30,6 @@ from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.starts import typical_sizes
 
 _DEPENDENT = 1e-6  # least singular value of the scaled gains
-_BROKEN = 1e-5  # relative to the limit
 
 
 class _Infeasible(Exception):
@@ -200,7 +199,7 @@ class Structures:
         controlled = {text.strip(" `") for text in candidate.controlled}
         nearest = np.clip(values, self.case.lower[: self.count], self.case.upper[: self.count])
         beyond = np.abs(values - nearest)
-        worst = (beyond * (beyond > _BROKEN * np.where(nearest, np.abs(nearest), 1.0))).max(axis=0)
+        worst = (beyond * (beyond > BROKEN * np.where(nearest, np.abs(nearest), 1.0))).max(axis=0)
         found = zip(self.case.limits, worst.tolist(), strict=False)
         return {limit.name: excess for limit, excess in found if excess and limit.name not in controlled}
 

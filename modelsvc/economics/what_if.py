@@ -3,15 +3,13 @@
 from collections.abc import Mapping
 from functools import partial
 
-import numpy as np
-
 from modelsvc.economics.breaches import least_breaches
-from modelsvc.economics.case import Case, Limit
+from modelsvc.economics.case import ROOM, Case, Limit
 from modelsvc.economics.changes import Changes, check_changes, with_fixed_setpoints
 from modelsvc.economics.current import Current, current_operation
 from modelsvc.economics.optimize import optimize
 from modelsvc.economics.report import outside_limits, unsolved
-from modelsvc.economics.results import LimitResult, Optimization
+from modelsvc.economics.results import LimitResult, Optimization, optimal_point
 from modelsvc.estimation.estimate import Unsolved
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.simulate import DEADLINE, out_of_time
@@ -21,7 +19,6 @@ from modelsvc.plant.schema import Scenario
 from modelsvc.solvers.deadline import Deadline, OutOfTime
 
 LIMIT_BROKEN = "limit-broken"
-_ROOM = 1e-3  # the share of a breach that is conceded, so that the eased scenario is more than a single point
 
 
 def what_if(
@@ -57,7 +54,7 @@ def _with_fixed_setpoints(
     result = None if breaches else solve(scenario)
     has_given_up_margins = bool(scenario.confidence) and (result is None or result.status == "infeasible")
     if result is None or has_given_up_margins:
-        result = solve(bold.with_ends(bold.eased({name: (1 + _ROOM) * each for name, each in breaches.items()})))
+        result = solve(bold.with_ends(bold.eased({name: (1 + ROOM) * each for name, each in breaches.items()})))
     result = _against_own_limits(result, asked, current, fixed, breaches)
     if has_given_up_margins:
         message = f"With {listing(fixed)} fixed, the limits cannot be kept with {scenario.confidence:.0%} confidence."
@@ -70,7 +67,7 @@ def _against_own_limits(
     result: Optimization, asked: Case, current: Current, fixed: Mapping[str, float], eased: Mapping[str, float]
 ) -> Optimization:
     """The result beside the limits that were asked for, and not those that stood in for them in the solve."""
-    point = np.array([each.value for each in result.variables.values()], dtype=float)
+    point = optimal_point(result)
     is_solved = result.status == "solved"
     broken = asked.excess(point) if is_solved else {}
     values = asked.limit_values(point).tolist() if is_solved else [None] * len(asked.limits)

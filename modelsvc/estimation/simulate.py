@@ -38,7 +38,7 @@ DEADLINE = 120.0  # seconds
 RETRIES = 8  # from other start values
 GEKKO_STARTS = 3  # that GEKKO gets where it is named; as a second opinion it gets the first
 _WHOLE = 1e-6
-_SAME_STATE = 1e-3  # of a variable's size: solutions that differ by less are one steady state
+SAME_STATE = 1e-3  # of a variable's size: solutions that differ by less are one steady state
 
 
 def simulate(
@@ -77,7 +77,7 @@ def _simulated(plant: Plant, values: Mapping[str, float], solver: str | None, de
     own = _gekko_alone(plant, specified, searched, solver, deadline) if asks_gekko else None
     unconfirmed = Agreement(agreed=None) if asks_gekko else None
     if searched and own:
-        if _distance(searched, own.point) <= _SAME_STATE:
+        if _distance(searched, own.point) <= SAME_STATE:
             return _reported(plant, solver, own, Agreement(agreed=True))
         warning = _other_steady_state(plant, searched, own.point)
         return _reported(plant, solver, polish(searched, solver, deadline), Agreement(agreed=False), warning)
@@ -129,7 +129,7 @@ def _gekko_alone(
         for start in islice(starts, GEKKO_STARTS if solver else 1):
             yield gekko.solve(steady_state_problem(plant, specified, start), clock)
 
-    return best_of_gekko(attempts, lambda point: _distance(searched, point) if searched else 0.0, _SAME_STATE, deadline)
+    return best_of_gekko(attempts, lambda point: _distance(searched, point) if searched else 0.0, SAME_STATE, deadline)
 
 
 def _distance(searched: Problem, point: Vector) -> float:

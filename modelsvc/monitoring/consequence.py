@@ -31,7 +31,7 @@ def cost_of_bias(plant: Plant, scenario: str | Scenario, at: Reconciliation, tag
     Both fits use the reconciled values as readings, so that the bias and not one set's noise makes the difference.
     """
     require_names([tag], plant.tags, "tag")
-    case = Case(plant, find_scenario(plant, scenario) if isinstance(scenario, str) else scenario)
+    case = Case(plant, find_scenario(plant, scenario))
     clean = {
         name: each.reconciled + (each.baseline or 0.0)
         for name, each in at.tags.items()

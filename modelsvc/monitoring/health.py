@@ -82,7 +82,7 @@ def restoration_gain(
     plant: Plant, scenario: str | Scenario, at: Reconciliation, name: str, trend: ParameterTrend
 ) -> float | None:
     """How much better the optimum is with the parameter restored, in the objective's unit. None if either fails."""
-    base, variable = find_scenario(plant, scenario) if isinstance(scenario, str) else scenario, plant.variables[name]
+    base, variable = find_scenario(plant, scenario), plant.variables[name]
     worn, restored = (
         optimize(plant, base.model_copy(update={"set": {**base.set, name: value}}), at, solver="ipopt").objective
         for value in (float(np.clip(trend.last, variable.min, variable.max)), trend.restored)

@@ -77,7 +77,10 @@ def check_scenario(plant: Plant, scenario: Scenario) -> None:
     compile_scenario(plant, scenario)
 
 
-def find_scenario(plant: Plant, name: str) -> Scenario:
+def find_scenario(plant: Plant, name: str | Scenario) -> Scenario:
+    """The plant's scenario of this name. A Scenario stands for itself."""
+    if not isinstance(name, str):
+        return name
     if name not in plant.scenarios:
         known = f"It has {', '.join(plant.scenarios)}." if plant.scenarios else "Add one under scenarios."
         raise refusal("unknown-scenario", f'{plant.name} has no scenario "{name}".', known, subject=name)
