@@ -89,9 +89,8 @@ class Marginals:
                 return None, True
             if least.success:
                 taken, one_sided = least.fun, not most.success or _differ(least.fun, -most.fun)
-        return float(
-            (self.gradient[column] - taken) * self.problem.objective_scale / self.problem.scale[column]
-        ), one_sided
+        cost = (self.gradient[column] - taken) * self.problem.objective_scale / self.problem.scale[column]
+        return float(cost), one_sided
 
     def _easing(self, k: int) -> tuple[float, bool]:
         """The multiplier for easing one limit, which earns only the smallest, and whether it is one-sided."""

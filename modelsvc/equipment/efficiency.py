@@ -54,9 +54,8 @@ class Rated(Section):
         usual = _USUAL
         if self.efficiency_curve:
             low, high = self.efficiency_curve.ends
-            usual = values.setdefault(site.name_of("performance"), 1.0) * self.efficiency_curve(
-                min(max(load, low), high)
-            )
+            on_curve = self.efficiency_curve(min(max(load, low), high))
+            usual = values.setdefault(site.name_of("performance"), 1.0) * on_curve
         return max(values.setdefault(site.name_of("efficiency"), min(usual, self.highest_efficiency)), _LEAST)
 
 

@@ -59,9 +59,8 @@ class Belief:
         root = np.zeros((size, size))
         root[np.tril_indices(size)] = memory.root
         days = (time - memory.time) / timedelta(days=1)
-        return Belief(drifting, np.array(memory.mean), root @ root.T)._faded(
-            np.exp(-drifting.variance_per_day * days / 2)
-        )
+        kept = np.exp(-drifting.variance_per_day * days / 2)
+        return Belief(drifting, np.array(memory.mean), root @ root.T)._faded(kept)
 
     def restarted(self, names: Collection[str]) -> "Belief":
         """With these parameters back at their priors, as after a cleaning."""

@@ -165,9 +165,8 @@ class _Search:
             # Every method gets the same answer to this question, since some cannot weigh a fault against a bound.
             beyond = lifted._by_bayes().without_dead_legs(set(), start)
             passed = beyond_bounds.passed_bounds(plant, beyond.estimate)
-            if passed and price(beyond) + BOUND_PRICE * beyond_bounds.count_causes(plant, passed) < self._price_within(
-                bounded, misled
-            ):
+            of_bounds = BOUND_PRICE * beyond_bounds.count_causes(plant, passed) if passed else 0.0
+            if passed and price(beyond) + of_bounds < self._price_within(bounded, misled):
                 outcome = lifted.without_dead_legs(beyond.shut, beyond.estimate.point)
                 return lifted, replace(outcome, excused=blind | misled)
         return None

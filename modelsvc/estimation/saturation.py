@@ -41,9 +41,8 @@ class SteamThermometers:
         """Whether the fit of the `others` also puts these streams nearer to the phase `found` than to the other."""
         columns = [self.plant.index[f"{name}.quality"] for name in streams]
         toward = (others.point[columns] - 0.5) * np.sign(found.point[columns] - 0.5)
-        return not others.final.unobservable[columns].any() and bool(
-            (toward > NOISE * others.final.sigma[columns]).all()
-        )
+        is_clear = (toward > NOISE * others.final.sigma[columns]) & ~others.final.unobservable[columns]
+        return bool(is_clear.all())
 
     def about_wetness(self, found: Estimate, shut: set[str]) -> Iterator[Finding]:
         """For streams that may be wet, though their estimates and sigmas take them as dry steam or as water."""

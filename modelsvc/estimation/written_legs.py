@@ -4,11 +4,9 @@ A flow is a variable with the unit of one. A reading is on a dead leg if its var
 `F*cp*T`, and all of those are nothing. It is left out only if another equation lets it contradict something.
 """
 
-from contextlib import suppress
-
 import numpy as np
 
-from modelsvc.algebra.units import UnitError, conversion
+from modelsvc.algebra.units import converts
 from modelsvc.estimation.dead_legs import NOISE
 from modelsvc.estimation.estimate import Estimate
 from modelsvc.estimation.observations import Layout
@@ -36,9 +34,8 @@ class WrittenLegs:
         dead = self.is_written & ~self.is_flow
         for entries, wanted in ((by_shut, True), (~by_shut, True), (self._vanishing(self.is_flow & ~shut), False)):
             dead &= (np.bincount(columns[entries], minlength=len(dead)) > 0) == wanted
-        return {name for name, is_shut in zip(self.plant.variables, shut, strict=True) if is_shut}, read & dead[
-            layout.columns
-        ]
+        names = {name for name, is_shut in zip(self.plant.variables, shut, strict=True) if is_shut}
+        return names, read & dead[layout.columns]
 
     def _vanishing(self, zero: np.ndarray) -> np.ndarray:
         """The Jacobian's entries that vanish with these variables, wherever the others are."""
@@ -48,8 +45,4 @@ class WrittenLegs:
 
 
 def _is_flow_unit(unit: str) -> bool:
-    for flow in ("kg/s", "m3/s", "kmol/s") if unit else ():
-        with suppress(UnitError):
-            conversion(unit, flow)
-            return True
-    return False
+    return bool(unit) and any(converts(unit, flow) for flow in ("kg/s", "m3/s", "kmol/s"))

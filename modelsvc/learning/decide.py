@@ -11,9 +11,8 @@ from modelsvc.learning.moves import Move
 ARRIVED = 0.25  # sigmas of gain that may be left at the end of a walk
 USUAL_BUDGET = 0.001  # of the objective
 BUDGET_CYCLES = 168  # over which the budget for trials is counted: a week of hourly cycles
-_LARGEST_TRIAL = (
-    1 / 7
-)  # of that budget. A few bold trials teach as much as many timid ones for the same loss, and end sooner
+# Of that budget. A few bold trials teach as much as many timid ones for the same loss, and end sooner.
+_LARGEST_TRIAL = 1 / 7
 _NEGLIGIBLE = 1e-4  # of the objective
 
 Reason = Literal["breach", "trial", "gain", "walk", "too-small", "no-gain"]
@@ -70,9 +69,8 @@ def choose(
     sigma = best.readings_sigma or 0.0
     sigma = min(sigma, best.model_sigma) if best.model_sigma else sigma
     is_eager = walking or 0 < allowance < best.gain  # a gain that is larger than a trial's loss is worth testing
-    is_clear = best.gain > max(
-        (min(sigmas, ARRIVED) if is_eager else sigmas) * sigma, _NEGLIGIBLE * abs(best.objective)
-    )
+    needed = (min(sigmas, ARRIVED) if is_eager else sigmas) * sigma
+    is_clear = best.gain > max(needed, _NEGLIGIBLE * abs(best.objective))
     is_at_trial = budget is not None and budget.is_at_trial
     is_worth = is_clear and (best.gain >= least_gain or is_at_trial)  # the plant is never left at a trial
     is_on_its_way = is_worth and not is_at_trial and bool(out_of_reach(best, reach))

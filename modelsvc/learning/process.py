@@ -78,9 +78,8 @@ class Process:
     def slopes(self, position: Vector) -> np.ndarray:
         """The slopes of `mean`: a row for each source, a column for each coordinate."""
         toward = self.data.positions - position
-        slopes = toward * self._likeness((toward**2).sum(axis=1))[:, None] + position * self._likeness(
-            position @ position
-        )
+        of_sets = toward * self._likeness((toward**2).sum(axis=1))[:, None]
+        slopes = of_sets + position * self._likeness(position @ position)
         return self._coefficients.T @ self._contrasts.T @ (slopes * self._freshness[:, None])
 
     def variance(self, loadings: np.ndarray, position: Vector, origin: Vector | None = None) -> Vector:

@@ -54,9 +54,8 @@ def lines_through(model: CorrectedModel, region: Region, best: Prediction) -> It
         distances = np.r_[-_DISTANCES, _DISTANCES]
         changes = np.outer(distances, binding.slopes @ direction)
         changes[:, kept] = 0.0
-        is_inside = (-changes <= binding.to_lower.clip(0) + TOLERANCE) & (
-            changes <= binding.to_upper.clip(0) + TOLERANCE
-        )
+        is_inside = -changes <= binding.to_lower.clip(0) + TOLERANCE
+        is_inside &= changes <= binding.to_upper.clip(0) + TOLERANCE
         distances = distances[is_inside.all(axis=1)]
 
         # What counts is the profit once the kept limits have been restored: the Lagrangian.

@@ -21,9 +21,8 @@ _AT_ONCE_SHARE = 0.02  # this share of the series, if that is more
 _SETTLING = 3  # times as long: a change of the process takes a while to work through the plant
 _SMOOTHING = 5  # sets; a running median over so many keeps what follows the plant, and little noise
 _FEWEST_SETS = 24  # in fewer, a drift cannot be told from a misfit that comes and goes
-_UNSTEADY = (
-    2.0  # sigmas of imbalance; what is left of a misfit moves by more where the model, not an instrument, is wrong
-)
+# In sigmas of imbalance. What is left of a misfit moves by more where the model, not an instrument, is wrong.
+_UNSTEADY = 2.0
 _REVERSALS = 4  # of a supposed bias; an instrument may fail, be mended and fail again, but not time after time
 _FAR_FETCHED = 3.0  # times its own size: no constant changes so much, so it only stands in for something else
 _HUGE = 10.0  # sigmas of bias

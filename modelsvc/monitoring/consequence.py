@@ -65,10 +65,9 @@ def cost_of_bias(plant: Plant, scenario: str | Scenario, at: Reconciliation, tag
     effects = [f"lose {amount(lost, unit)}"] if lost > 1e-6 * abs(right.objective) else []
     if broken := [f"{name} by {amount(abs(by), right.limits[name].unit, 2)}" for name, by in outcome.excess.items()]:
         effects.append(f"break the limit{'s' * (len(broken) > 1)} on {listing(broken, 4)}")
+    effect = ", and ".join(effects) or "not change the profit"
     return Consequence(
-        summary=f"Trusting it would {', and '.join(effects)}."
-        if effects
-        else "Trusting it would not change the profit.",
+        summary=f"Trusting it would {effect}.",
         unit=unit,
         profit_lost=lost,
         broken_limits=outcome.excess,

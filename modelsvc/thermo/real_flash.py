@@ -13,9 +13,8 @@ from modelsvc.thermo.components import Component
 from modelsvc.thermo.cubic import Fluid, Interactions, critical_constants
 from modelsvc.thermo.equilibrium import Split, saturation_state
 
-LEAST_GAP = (
-    0.005  # by which a liquid's packing exceeds its vapor's. Without one, any fluid is in equilibrium with itself
-)
+# By which a liquid's packing exceeds its vapor's. Without a gap, any fluid is in equilibrium with itself.
+LEAST_GAP = 0.005
 _SETTLED = 1e-5  # the change in log K at which substitution stops
 _MOST_SUBSTITUTIONS = 100
 _LARGEST_LOG = 200.0  # of a K-value, so that nothing overflows
