@@ -13,6 +13,7 @@ from modelsvc.economics.risk import Risk, Spread
 from modelsvc.economics.search import Reoptimized, reoptimize
 from modelsvc.findings import Finding, amount, listing
 from modelsvc.plant.model import Vector
+from modelsvc.plant.schema import Scenario
 from modelsvc.solvers.deadline import Deadline
 
 _SETTLED = 1e-3  # change in a margin from one round to the next
@@ -71,7 +72,7 @@ def out_of_reach(case: Case, margins: np.ndarray, names: tuple[str, ...]) -> Fin
         if margin and (limit.name in names or not names)
     ]
     message = (
-        f"The limits can be met, but not with {_percent(case)} confidence, "
+        f"The limits can be met, but not with {confidence_of(case.scenario)} confidence, "
         f"which means backing off from {listing(wanted)}."
     )
     return Finding(code="infeasible", message=message, next_step="Ask for less confidence, or measure more precisely.")
@@ -85,11 +86,12 @@ def shortfalls(case: Case, risk: Risk | None) -> Iterator[Finding]:
     if risk is None:
         message = "No limit was backed off from: without readings there is no uncertainty to go by."
     elif names := [name for name, each in risk.limits.items() if each.chance is None or each.chance > allowed]:
-        message = f"The limits on {listing(names)} cannot be promised with {_percent(case)} confidence."
+        message = f"The limits on {listing(names)} cannot be promised with {confidence_of(case.scenario)} confidence."
     else:
         return
     yield Finding(code="no-back-off", severity="warning", message=message)
 
 
-def _percent(case: Case) -> str:
-    return f"{100 * (case.scenario.confidence or 0):g}%"
+def confidence_of(scenario: Scenario) -> str:
+    """With all its digits, since 99.9% must not read as 100%."""
+    return f"{100 * (scenario.confidence or 0):g}%"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+from modelsvc.economics.backoff import confidence_of
 from modelsvc.economics.breaches import least_breaches
 from modelsvc.economics.case import ROOM, Case, Limit
 from modelsvc.economics.changes import Changes, check_changes, with_fixed_setpoints
@@ -57,7 +58,8 @@ def _with_fixed_setpoints(
         result = solve(bold.with_ends(bold.eased({name: (1 + ROOM) * each for name, each in breaches.items()})))
     result = _against_own_limits(result, asked, current, fixed, breaches)
     if has_given_up_margins:
-        message = f"With {listing(fixed)} fixed, the limits cannot be kept with {scenario.confidence:.0%} confidence."
+        confidence = confidence_of(scenario)
+        message = f"With {listing(fixed)} fixed, the limits cannot be kept with {confidence} confidence."
         finding = Finding(code="no-back-off", severity="warning", message=message, next_step="This is without margins.")
         result = result.model_copy(update={"findings": (*result.findings, finding)})
     return result

@@ -81,6 +81,13 @@ def test_margins_that_fixed_setpoints_leave_no_room_for_are_given_up_aloud(works
     assert (result.status, [each.code for each in result.findings]) == ("solved", ["no-back-off"])
 
 
+@pytest.mark.parametrize(("confidence", "words"), [(0.999, "99.9% confidence"), (0.975, "97.5% confidence")])
+def test_a_confidence_that_cannot_be_kept_is_named_as_it_was_asked_for(workshop, confidence, words):
+    careful = WORKSHOP.model_copy(update={"confidence": confidence})
+    (warning,) = tried(workshop, careful, setpoints={"x": 4, "y": 2.9}).findings
+    assert words in warning.message
+
+
 def test_a_limit_that_only_another_start_can_keep_is_not_called_broken():
     """From u = 0.9 the nearest z is the local peak at u = 1, but beyond u = 3.5 it is higher than it need be."""
     model = plant(
