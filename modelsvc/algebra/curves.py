@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, RootModel, model_validator
 from modelsvc.algebra.expressions import Value
 
 _CORNER = 1e-4  # of the shortest step in the table, over which a corner between straight lines is rounded
-_TINY = 1e-60  # keeps a root off zero, where its slope is infinite
+_JOINT = 1e-6  # of a piece's length, over which it sets in and ends. Only its square shows in the curve
 _Cell = Annotated[float, Field(allow_inf_nan=False)]
 
 
@@ -34,12 +34,14 @@ class Curve(RootModel[Annotated[list[tuple[_Cell, _Cell]], Field(max_length=200)
 
     def __call__(self, x: Value) -> Value:
         """Through every row with no corner, and never above or below the two rows on either side."""
-        slope, jumps = self._cubics
+        slope, pieces = self._cubics
         y = self.root[0][1] + slope * (x - self.root[0][0])
-        for (knot, _), (square, cube) in zip(self.root, jumps, strict=True):
-            past = x - knot
-            past = (past + (past * past + _TINY) ** 0.5) / 2  # no abs, which the search for corners would take for one
-            y = y + past**2 * (square + cube * past)
+        for (start, end), (square, cube) in zip(pairwise(row[0] for row in self.root), pieces, strict=True):
+            step = end - start
+            past = _positive_part(x - start, _JOINT * step)
+            within = step - _positive_part(step - past, _JOINT * step)
+            added_slope = within * (2 * square + 3 * cube * within)
+            y = y + within**2 * (square + cube * within) + added_slope * (past - within)
         return y
 
     def by_straight_lines(self, x: Value) -> Value:
@@ -49,20 +51,22 @@ class Curve(RootModel[Annotated[list[tuple[_Cell, _Cell]], Field(max_length=200)
         width = _CORNER * min(after[0] - before[0] for before, after in steps)
         y = self.root[0][1] + slopes[0] * (x - self.root[0][0])
         for (corner, _), (below, above) in zip(self.root[1:-1], pairwise(slopes), strict=True):
-            past = x - corner
-            y = y + (above - below) * (past + (past**2 + width**2) ** 0.5) / 2
+            y = y + (above - below) * _positive_part(x - corner, width)
         return y
 
     @cached_property
     def _cubics(self) -> tuple[float, list[list[float]]]:
-        """The first slope, and how the square and the cubic term change at each row.
+        """The first slope, and the square and the cubic term of each of PCHIP's pieces.
 
-        The pieces are PCHIP's. Written as powers of max(x - row, 0) they need no branch, which GEKKO does not have.
+        A piece adds nothing before its row, and goes on straight after the next. So the sum needs no branch, which
+        GEKKO does not have, and a short, steep piece is never cubed far away, where its rounding would swamp the curve.
         """
         from scipy.interpolate import PchipInterpolator
 
-        xs, ys = np.array(self.root).T
-        cube, square, slope, _ = PchipInterpolator(xs, ys).c
-        square_at_end = square + 3 * cube * np.diff(xs)
-        jumps = np.c_[np.r_[square, 0] - np.r_[0, square_at_end], np.r_[cube, 0] - np.r_[0, cube]]
-        return float(slope[0]), jumps.tolist()
+        cube, square, slope, _ = PchipInterpolator(*np.array(self.root).T).c
+        return float(slope[0]), np.c_[square, cube].tolist()
+
+
+def _positive_part(x: Value, width: float) -> Value:
+    """max(x, 0), rounded over `width`, for arrays too. It has no abs, which would count as a corner."""
+    return (x + (x * x + width**2) ** 0.5) / 2

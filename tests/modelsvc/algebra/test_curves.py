@@ -33,6 +33,20 @@ def test_a_curve_is_the_monotone_cubic_and_goes_on_straight(rows):
         assert curve(end + step) == pytest.approx(expected(end) + step * expected(end, 1), abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        [[0, 10], [1000, 10], [1000.01, 20], [5000, 20]],
+        [[0, 0.1], [1, 0.8], [50_000, 0.9]],
+        [[1e-6, 1], [1e-4, 2], [1e-2, 3], [1, 4], [100, 5]],
+    ],
+)
+def test_a_short_steep_piece_does_not_spoil_the_rest_of_a_curve(table):
+    xs, ys = np.array(table).T
+    inside = np.linspace(xs[:-1], xs[1:], 20).ravel()
+    assert Curve(table)(inside) == pytest.approx(PchipInterpolator(xs, ys)(inside), rel=1e-6)
+
+
 @both_solvers
 def test_both_solvers_find_the_peak_from_a_start_on_a_row(solver):
     best = optimize(boiler(), "s", solver=solver, search_time=0)
