@@ -104,4 +104,8 @@ class DpMeter(Section):
         if 0 <= if97.saturation_temperature(min(bar, if97.REGION_3_BAR)) - kelvin < _NEAR_SATURATION:
             message = "has a design_temperature just below boiling, which may mean either steam or water."
             raise refusal("dp-meter", message, "For saturated steam leave it out. For water give design_density.")
-        return float(if97.state_at(bar, if97.quality_at(bar, "T", kelvin)).density)
+        quality = if97.quality_at(bar, "T", kelvin)
+        if 0 < quality < 1 and bar > if97.REGION_3_BAR:
+            message = "was designed for steam near the critical point, whose density is only interpolated here."
+            raise refusal("dp-meter", message, "Give design_density in place of the pressure and temperature.")
+        return float(if97.state_at(bar, quality).density)

@@ -19,7 +19,7 @@ SPAN = 400.0  # K: about the latent heat over water's heat capacity, so that the
 LEAST_QUALITY, MOST_QUALITY = -0.95, 4.0  # beyond ice and beyond region 2, at any pressure
 REGION_3_BAR = 165.291643  # the saturation pressure at 623.15 K, where region 3 begins
 COLDEST, HOTTEST, HIGHEST_BAR = 273.15, 1073.15, 1000.0  # the range of regions 1 and 2
-TRIPLE_POINT_BAR = 0.00611657
+TRIPLE_POINT_BAR, CRITICAL_BAR = 0.00611657, 220.64
 
 _REGION_3_KELVIN = 623.15
 _GAS_CONSTANT = 0.461526  # kJ/(kg K)
@@ -55,9 +55,9 @@ def quality_at(bar: float, quantity: str, value: float) -> float:
     )
 
 
-def saturation_temperature(bar: Value) -> Value:
-    """K, by eq. 31 of IAPWS-IF97. It stays at 623.15 K from where region 3 begins."""
-    beta = ca.sqrt(ca.sqrt((bar - positive_part(bar - REGION_3_BAR, _PRESSURE_CORNER)) / 10))
+def saturation_temperature(bar: Value, up_to: float = REGION_3_BAR) -> Value:
+    """K, by eq. 31 of IAPWS-IF97. It rises `up_to` a pressure: by default that from which the quality is bridged."""
+    beta = ca.sqrt(ca.sqrt((bar - positive_part(bar - up_to, _PRESSURE_CORNER)) / 10))
     e = (beta - 17.073846940092) * beta + 14.915108613530
     f = (1167.0521452767 * beta + 12020.824702470) * beta - 4823.2657361591
     g = (-724213.16703206 * beta - 3232555.0322333) * beta + 405113.40542057

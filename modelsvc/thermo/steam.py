@@ -40,7 +40,7 @@ class Steam(PropertyMethod):
             own[quantity] = system.declare(variable(quantity, unit, name, typical=typical))
             system.require(Equation(name, stream.name, unit=unit), own[quantity] - getattr(state, quantity))
         boiling = variable("saturation_T", "K", "saturation temperature")
-        system.offer(boiling, lambda: if97.saturation_temperature(stream.P))
+        system.offer(boiling, lambda: if97.saturation_temperature(stream.P, if97.CRITICAL_BAR))
         return own
 
     def start_values(self, stream: "Stream") -> dict[str, float]:

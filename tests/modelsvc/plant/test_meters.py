@@ -212,6 +212,7 @@ def test_a_design_in_the_wrong_phase_draws_a_warning():
         (STEAM, "variable: a.F, dp_meter: {}", "from its data sheet"),
         (STEAM, "variable: a.F, dp_meter: {design_pressure: 300 bar}", "outside the steam tables"),
         (STEAM, "variable: a.F, dp_meter: {design_pressure: 10 barg, design_temperature: 184 degC}", "steam or water"),
+        (STEAM, "variable: a.F, dp_meter: {design_pressure: 180 bar, design_temperature: 628 K}", "critical point"),
         (STEAM, f"variable: a.T, dp_meter: {{{SIZED}}}", "is not a flow"),
         (GAS, "variable: a.F, dp_meter: {design_pressure: 5 bar}", "no design_temperature"),
         (BY_HAND, f"variable: F, unit: t/h, dp_meter: {{{SIZED}, pressure: P, temperature: T}}", "design_molar_mass"),

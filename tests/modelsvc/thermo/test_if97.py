@@ -66,3 +66,9 @@ def test_any_two_properties_give_the_state_without_a_start_value(given, expected
 )
 def test_it_warns_outside_regions_1_2_and_4(given, codes):
     assert [finding.code for finding in simulate(plant_of(ONE_STREAM), given, solver="ipopt").findings] == codes
+
+
+@pytest.mark.parametrize("bar", [170, 200, 220])
+def test_the_saturation_temperature_goes_on_to_the_critical_point(bar):
+    values = solved(ONE_STREAM, {"A.P": bar, "A.T": 813})
+    assert values["A.saturation_T"] == pytest.approx(coolprop(bar, "Q", 1)[0], abs=1e-3)
