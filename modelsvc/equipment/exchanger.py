@@ -1,5 +1,6 @@
 """A countercurrent or multi-shell heat exchanger; either side may boil or condense (Lid 2007, A.5)."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
@@ -8,10 +9,12 @@ from modelsvc.algebra.expressions import Value
 from modelsvc.equipment.balances import pass_through
 from modelsvc.equipment.base import Equipment, Idle, Parameter, Ports, PressureDrop, Site, Values
 from modelsvc.equipment.guesses import guess_outlets, guess_transfer, heat_taken_up
+from modelsvc.equipment.pinch import pinch_margins
 from modelsvc.equipment.species import refuse_leak
 from modelsvc.equipment.steam_guesses import guess_steam_outlets, has_state
 from modelsvc.equipment.surface import Surface
 from modelsvc.equipment.transfer import HEAT_TRANSFER, side_between, transfer_heat
+from modelsvc.thermo.method import Validity
 from modelsvc.thermo.streams import Stream
 
 _USUAL_EFFECTIVENESS, _FEED_EFFLUENT_EFFECTIVENESS = 0.4, 0.9  # for start values
@@ -84,6 +87,13 @@ class Exchanger(Equipment, Surface):
         )
         hot, cold = side_between(hot_in, hot_out), side_between(cold_in, cold_out)
         transfer_heat(site, received, conductance, hot, cold, self.shells, loss)
+
+    def valid_range(self, site: Site) -> Iterator[Validity]:
+        hot_in, hot_out, cold_in, cold_out = self._ports(site)
+        for change, margin in pinch_margins((hot_in, hot_out), (cold_in, cold_out)):
+            message = f"{site.name} breaks the second law: its temperatures cross inside, where {change}."
+            next_step = "It is rated by its ends, so give the change of phase an exchanger of its own."
+            yield Validity(margin, "second-law", message, next_step)
 
     def guess(self, site: Site, values: Values) -> None:
         hot_in, hot_out, cold_in, cold_out = self._ports(site)

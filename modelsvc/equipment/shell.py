@@ -11,6 +11,8 @@ from modelsvc.thermo import if97
 from modelsvc.thermo.method import Validity
 from modelsvc.thermo.streams import Stream
 
+_ROUNDING = 0.01  # K. An idle condenser is as cold as its water, and the steam tables round their corner
+
 
 def condense(site: Site, inlets: list[Stream], drain: Stream, subcooling: Parameter) -> Value:
     """All leaves as water, `subcooling` K below saturation. Returns the kW given up."""
@@ -30,4 +32,5 @@ def guess_condensing(site: Site, values: Values, inlets: list[Stream], drain: St
 
 def drain_above_water(site: Site, drain: Stream, water: Stream) -> Iterator[Validity]:
     message = f"{site.name} breaks the second law: {drain.name} leaves it colder than {water.name} enters."
-    yield Validity(drain.T - water.kelvin, "second-law", message, "Check its subcooling, and the steam's pressure.")
+    margin = drain.T - water.kelvin + _ROUNDING
+    yield Validity(margin, "second-law", message, "Check its subcooling, and the steam's pressure.")

@@ -1,20 +1,24 @@
 """A let-down or control valve. It keeps the enthalpy, and with a Cv it ties the flow to its opening."""
 
+from collections.abc import Iterator
 from typing import Literal, Self
 
+import casadi as ca
 from pydantic import Field, model_validator
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.algebra.smooth import positive_part
-from modelsvc.equipment.balances import conserve, is_one_fluid, pass_through, same_detail
+from modelsvc.equipment.balances import conserve, is_one_fluid, pass_through, phase_position_of, same_detail
 from modelsvc.equipment.base import OnePassage, Parameter, PressureDrop, Site, Values
 from modelsvc.equipment.guesses import guess_outlets
 from modelsvc.findings import refusal
 from modelsvc.thermo.if97 import vapor_share
+from modelsvc.thermo.method import Validity
 from modelsvc.thermo.streams import Stream
 
 _PER_CV = 0.0273  # t/h for each US gallon a minute, with the drop in bar and the density in kg/m3
 _CORNER = 1e-3  # bar, over which the square root of the drop is straightened at zero, and choking sets in
+_SOME_VAPOR = 1e-3  # the quality above which a stream is no longer water
 _USUAL_RATIO, _USUAL_OPENING = 0.5, 0.5  # start values; the ratio is of the outlet's pressure to the inlet's
 
 
@@ -64,6 +68,14 @@ class Valve(OnePassage):
         expansion = 1 - gas * drop / (3 * choking)
         root_of_drop = drop / (drop**2 + _CORNER**2) ** 0.25
         return _PER_CV * expansion * root_of_drop * (inlet.density() ** 2) ** 0.25
+
+    def valid_range(self, site: Site) -> Iterator[Validity]:
+        inlet, outlet = site.connected([self.inlets[0], self.outlets[0]])
+        if self.Cv is not None and inlet.kind == "steam":
+            mixed = site.system.symbols.get(site.name_of(phase_position_of(outlet)), outlet.own["quality"])
+            margin = ca.fmax(inlet.own["quality"] - _SOME_VAPOR, _SOME_VAPOR - mixed)
+            message = f"Water flashes in {site.name}, which chokes it. It may pass far less than its Cv gives here."
+            yield Validity(margin, "flashes", message, "Leave out the Cv, and write an equation for the choked flow.")
 
     def entropy_generation(self, site: Site) -> Value:
         return site.streams[self.inlets[0]].P - site.streams[self.outlets[0]].P

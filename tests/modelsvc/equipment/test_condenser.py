@@ -1,7 +1,8 @@
 import math
 
+from modelsvc import simulate
 from tests.modelsvc.equipment import steam_tables as h
-from tests.modelsvc.equipment.ladder import Edge, Ladder
+from tests.modelsvc.equipment.ladder import Edge, Ladder, plant_of
 
 DUTY = 10 * (2230 - h.WATER_50_MBAR)
 WARMING = DUTY / (500 * 4.2)
@@ -33,3 +34,7 @@ design: {{A.F: 36, W1.F: 1800, W1.T: 290}}
     tolerance = 1e-4
     expected = {"A.P": 0.05, "C.duty": DUTY, "W2.T": 290 + WARMING}
     edges = {"no steam": Edge({"A.F": 0}, {"W2.T": 290})}
+
+
+def test_an_idle_condenser_as_cold_as_its_water_breaks_no_law():
+    assert not simulate(plant_of(TestVacuumFromTheCoolingWater.source), {"A.F": 0}, solver="ipopt").findings

@@ -1,5 +1,7 @@
 import math
 
+import pytest
+
 from modelsvc import simulate
 from tests.modelsvc.equipment import steam_tables as h
 from tests.modelsvc.equipment.ladder import COMPONENTS, Edge, Ladder, plant_of, solved
@@ -51,3 +53,13 @@ design: {{A.F: 3, A.P: 40, A.x.L: 0.5, B.P: 4, C.T: 300}}
 def test_a_rise_in_pressure_breaks_the_second_law():
     plant = plant_of(TestLetDown.source.replace(", Cv: 100", ""))
     assert [finding.code for finding in simulate(plant, {"B.P": 50}, solver="ipopt").findings] == ["second-law"]
+
+
+@pytest.mark.parametrize("outlets", ["B", "[B, C]"])
+def test_water_that_flashes_draws_a_warning_against_its_cv(outlets):
+    """At 500 K water boils at 26.4 bar. IEC 60534 with an FL of 0.9 passes 295 t/h, where the whole drop gives 466."""
+    streams = ", ".join(f"{name}: steam" for name in "ABC" if name in f"A{outlets}")
+    valve = f"{{type: valve, in: A, out: {outlets}, Cv: 100, opening: 1}}"
+    plant = plant_of(f"streams: {{{streams}}}\nequipment: {{V: {valve}}}\ndesign: {{A.P: 40, A.T: 500, B.P: 30}}")
+    assert not simulate(plant, solver="ipopt").findings
+    assert [finding.code for finding in simulate(plant, {"B.P": 5}, solver="ipopt").findings] == ["flashes"]
