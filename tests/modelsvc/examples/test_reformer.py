@@ -77,3 +77,13 @@ def test_a_bias_that_an_activity_takes_up_leaves_the_true_activity_within_its_er
     activity = result.variables["R3.activity"]
     assert not result.flagged and activity.value < 0.5
     assert abs(activity.value - 1) < 2 * activity.sigma
+
+
+@pytest.mark.parametrize(("seed", "error"), [(11, -40), (12, -40), (13, -75)])
+def test_a_discharge_that_reads_colder_than_the_suction_is_blamed_and_the_recycle_keeps_flowing(reformer, seed, error):
+    simulated = simulate_readings(reformer, seed=seed)
+    readings, true = simulated.readings.iloc[0].to_dict(), simulated.truth.iloc[0]
+    result = reconcile(reformer, readings | {"TI-55": readings["TI-55"] + error}, solver="newton")[0]
+    recycle = result.tags["FI-55"]
+    assert result.flagged == ["TI-55"]
+    assert abs(recycle.reconciled - true["FI-55"]) < 3 * recycle.reconciled_sigma < 2
