@@ -10,7 +10,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from modelsvc.estimation.explanations import Doubt
 from modelsvc.plant.model import Vector
@@ -46,11 +45,10 @@ class Effects:
         return Outcomes(self.probabilities, self.amounts @ moves.T, changes)
 
 
-def averaged_sigmas(sigmas: Vector, linear: Linearised, doubts: Iterable[Doubt]) -> Vector:
-    """Each variable's root mean square error over all explanations. `sigmas` and `linear` are of the reported one."""
+def averaged_sigmas(sigmas: Vector, effects: Iterable[Effects]) -> Vector:
+    """Each variable's root mean square error over all explanations. `sigmas` are of the reported one."""
     variance, mean = sigmas**2, np.zeros(len(sigmas))
-    for doubt in doubts:
-        each = effects_of(linear, doubt)
+    for each in effects:
         weighted = each.amounts.T * each.probabilities
         second_moment = weighted @ each.amounts + np.tensordot(each.probabilities, each.covariances, 1)
         own_mean = each.moves @ weighted.sum(axis=1)
@@ -88,7 +86,7 @@ def _border(linear: Linearised, entries: np.ndarray) -> tuple[np.ndarray, np.nda
 
     back = entries[cleared]
     columns = structure.columns[back]
-    correlation = sparse.csc_array(structure.correlation)[:, back].toarray()
+    correlation = structure.correlations_of(back)
     correlation *= np.where(targets.exact[back], _EXACT, 1.0)
     border[structure.targets, cleared] = correlation * targets.active[:, None]
     slopes = linear.scale[columns] / targets.sigma[back] * ~linear.held[columns]

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from modelsvc.estimation.averaging import averaged_sigmas
+from modelsvc.estimation.averaging import Effects, averaged_sigmas, effects_of
 from modelsvc.estimation.detection import Detection
 from modelsvc.estimation.distant import with_distant_faults
 from modelsvc.estimation.explanations import Doubt
@@ -50,9 +50,14 @@ class Estimate:
     agreement: Agreement | None = None
 
     @cached_property
+    def effects(self) -> list[Effects]:
+        """Of each doubt."""
+        return [effects_of(self.final.linear, doubt) for doubt in self.doubts]
+
+    @cached_property
     def sigma(self) -> Vector:
         """Of each variable, over all explanations. `final.sigma` takes the reported one as certain."""
-        averaged = averaged_sigmas(self.final.sigma, self.final.linear, self.doubts)
+        averaged = averaged_sigmas(self.final.sigma, self.effects)
         return np.maximum(averaged, self.detection.least_sigma)
 
 
@@ -135,6 +140,6 @@ def _chi_square(fitter: Fitter, detection: Detection, whole: Uncertainty) -> flo
     if not detection.flagged.any() and detection.fit.loss == LEAST_SQUARES:
         return fitter.cost(detection.fit)
     try:
-        return fitter.cost(fitter.fit_from(whole.linear))
+        return fitter.least_chi_square(whole.linear)
     except NoFit:  # a reading so wild that no fit can take it in
         return whole.linear.chi_square

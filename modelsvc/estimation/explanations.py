@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from modelsvc.estimation.set_search import likeliest_of_each, members_of
 from modelsvc.plant.model import Vector
 
 # A further fault is hidden if its odds, given the others, are below this. Counting those would double some sigmas of
@@ -96,18 +97,17 @@ def _without_hidden_faults(block: Block, reported: int, least_odds: float) -> tu
     sets, inverse = np.unique(block.sets, return_inverse=True)
     weights = np.bincount(inverse, block.weights)
     bits = 1 << np.arange(len(block.entries), dtype=np.int64)
-    members = sets[:, None] & bits != 0
-    larger = members.sum(axis=1) > reported.bit_count()
-    rows, dropped = np.nonzero(members & larger[:, None] & (bits & reported == 0))
+    further = members_of(sets & ~reported, len(bits))
+    further[np.bitwise_count(sets) <= reported.bit_count()] = False
+    dropped, rows = np.nonzero(further.T)  # bit by bit, so that the look-ups come in order, which is quicker
     smaller = sets[rows] ^ bits[dropped]
     subsets = np.searchsorted(sets, smaller)
     hidden = (sets[subsets] == smaller) & (weights[rows] < least_odds * weights[subsets])
     rows, subsets = rows[hidden], subsets[hidden]
     # Each set points at its likeliest such subset, and then at the end of that chain.
-    order = np.argsort(-weights[subsets], kind="stable")
-    rows, first = np.unique(rows[order], return_index=True)
+    likeliest = likeliest_of_each(rows, weights[subsets])
     core = np.arange(len(sets))
-    core[rows] = subsets[order][first]
+    core[rows[likeliest]] = subsets[likeliest]
     while not np.array_equal(core[core], core):
         core = core[core]
     return sets, np.bincount(core, weights, len(sets)) / weights.sum()

@@ -24,6 +24,9 @@ from modelsvc.solvers.steady_state import REGULARISATION, least_residual_point
 
 LEAST_SQUARES = Loss()
 _CONVERGED = 1e-5  # sigmas
+_NEARLY = 1e-3  # sigmas of the sharpest reading, which leaves a millionth in chi-square
+_LEAST_SLOPE = 100.0  # a reading is taken to be no worse than 1% for that, so that all variables settle
+_FACTORISATIONS = 3  # that the chord method may use before a whole fit takes over
 _RESTRAINT = 0.1  # the chi-square that it costs to move an unmeasured variable by its own size
 _NO_GAIN = 0.01  # in chi-square: a tenth of a sigma
 _MOST_ROUNDS = 20
@@ -81,14 +84,26 @@ class Fitter:
         linear = self._gauss_newton(targets, point, _CONVERGED)  # lands exactly on bounds, which IPOPT only nears
         return Fit(targets, LEAST_SQUARES, linear.point if linear else point, ipopt.NAME, linear)
 
-    def fit_from(self, linear: Linearised) -> Fit:
-        """Least squares on the targets of `linear`, with its factors if they reach that far."""
-        step, converged = chord_steps(linear, 1e-7)
-        point = linear.point + step * linear.scale
-        is_inside = ((self.layout.lower <= point) & (point <= self.layout.upper)).all()
-        if converged and is_inside:
-            return Fit(linear.targets, LEAST_SQUARES, point, "newton")
-        return self.fit(linear.targets, point if is_inside and np.abs(step).max() < NEAR else linear.point)
+    def least_chi_square(self, linear: Linearised) -> float:
+        """Of the targets of `linear`, with its factors if they reach that far. Raises NoFit.
+
+        The point itself is not wanted, so it need not be exact: the Lagrangian errs only by the square of its distance.
+        """
+        targets = linear.targets
+        for _ in range(_FACTORISATIONS):
+            sharpest = (linear.target_slopes * ~targets.exact).max(initial=0)
+            iterate, converged = chord_steps(linear, _NEARLY / max(sharpest, _LEAST_SLOPE))
+            step = iterate[linear.structure.variables]
+            point = linear.point + step * linear.scale
+            is_inside = ((self.layout.lower <= point) & (point <= self.layout.upper)).all()
+            if converged and is_inside:
+                return self.cost(Fit(targets, LEAST_SQUARES, point, "newton")) + linear.cost_of_misses(iterate)
+            if np.abs(step).max() >= NEAR:
+                break
+            if not is_inside:
+                return self.cost(self.fit(targets, point))
+            linear = self.linearise(targets, point)
+        return self.cost(self.fit(targets, linear.point))
 
     def fit_robustly(self, loss: Loss, start: Vector) -> Fit:
         """The local minimum of `loss` below `start`."""

@@ -11,9 +11,8 @@ import casadi as ca
 import numpy as np
 
 from modelsvc.algebra.expressions import Expression, Value, total_of
-from modelsvc.estimation.averaging import averaged_sigmas, effects_of
+from modelsvc.estimation.averaging import Effects, averaged_sigmas, effects_of
 from modelsvc.estimation.estimate import BREAKDOWN
-from modelsvc.estimation.explanations import Doubt
 from modelsvc.estimation.mixture import Mixture
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import KeyFigureResult, Reconciliation
@@ -23,6 +22,7 @@ from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.plant.key_figures import PROFIT, Formula, key_figures_of
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.solvers.deadline import Deadline, OutOfTime
+from modelsvc.solvers.evaluator import Evaluator
 from modelsvc.solvers.linearised import DAMPING, Linearised
 from modelsvc.solvers.starts import guess
 
@@ -50,10 +50,13 @@ class Formulas:
             rows += [_symbol(plant, formula, divisor) for divisor in _divisors(formula.expression)]
             self.divisors[name] = slice(first, len(rows))
         stacked = ca.vertcat(ca.SX(0, 1), *rows)
-        self._function = ca.Function("key_figures", [plant.unknowns], [stacked, ca.jacobian(stacked, plant.unknowns)])
+        slopes = ca.jacobian(stacked, plant.unknowns)
+        self._evaluator = Evaluator(ca.Function("key_figures", [plant.unknowns], [ca.densify(stacked), slopes]))
+        self._shape = slopes.shape
+        self._rows, self._columns = (np.array(each, dtype=int) for each in slopes.sparsity().get_triplet())
 
     def at_fit(
-        self, point: Vector, sigmas: Vector, fit: Uncertainty, doubts: Sequence[Doubt]
+        self, point: Vector, sigmas: Vector, fit: Uncertainty, effects: Sequence[Effects]
     ) -> dict[str, KeyFigureResult]:
         """`sigmas` are the variables' as reported. In `point`, NaN is a value that no figure can rest on."""
         linear = fit.linear
@@ -63,7 +66,7 @@ class Formulas:
             is_smooth = (np.abs(slopes) < _STEEPEST).all(axis=1)
             slopes[~is_smooth] = 0.0
             rounding = _ROUNDING * np.abs(slopes) @ linear.scale
-            spreads = _sigmas(slopes * _widening(sigmas, fit, doubts), linear, doubts)
+            spreads = _sigmas(slopes * _widening(sigmas, fit, effects), linear, effects)
             spreads = np.where(is_smooth, spreads, np.nan)
             may_be_zero = np.abs(values) <= np.fmax(_CLEAR_OF_ZERO * spreads, rounding)
         results = {}
@@ -95,16 +98,18 @@ class Formulas:
             point = np.where(np.isnan(point), guess(plant, {}) if design is None else design, point)
         linear = linearise(plant, result, point)
         fit = Uncertainty(plant.derived(Layout), linear)
-        return self.at_fit(reported.values, reported.sigmas, fit, doubts_in(plant, result, linear))
+        effects = [effects_of(linear, doubt) for doubt in doubts_in(plant, result, linear)]
+        return self.at_fit(reported.values, reported.sigmas, fit, effects)
 
     def _evaluate(self, point: Vector) -> tuple[Vector, np.ndarray]:
-        values, slopes = self._function(point)
-        return values.full().ravel(), slopes.full()
+        values, entries = self._evaluator(point)
+        slopes = np.zeros(self._shape)
+        slopes[self._rows, self._columns] = entries
+        return values.copy(), slopes
 
     def _uses(self, variables: np.ndarray) -> np.ndarray:
         """The rows in which any of these variables stands."""
-        rows, columns = (np.array(each, dtype=int) for each in self._function.sparsity_out(1).get_triplet())
-        return np.isin(np.arange(self._function.size1_out(0)), rows[variables[columns]])
+        return np.bincount(self._rows[variables[self._columns]], minlength=self._shape[0]) > 0
 
     def _moves_unseen(self, point: Vector, fit: Uncertainty) -> np.ndarray:
         """The rows that change along a direction which no reading holds. The sum of two unmetered flows may not."""
@@ -144,22 +149,22 @@ def _divisors(expression: Expression) -> list[Expression]:
     return list(dict.fromkeys(each.operands[0] for each in poles if any(each.operands[0].names())))
 
 
-def _widening(reported: Vector, fit: Uncertainty, doubts: Sequence[Doubt]) -> Vector:
+def _widening(reported: Vector, fit: Uncertainty, effects: Sequence[Effects]) -> Vector:
     """Each variable's reported sigma over its first-order one. A fault too distant for first order makes them differ.
 
     Figures take the reported sigmas with the first-order correlations, so a figure of one variable has its sigma.
     """
-    first_order = averaged_sigmas(fit.sigma, fit.linear, doubts)
+    first_order = averaged_sigmas(fit.sigma, effects)
     is_comparable = np.isfinite(reported) & (first_order > _ROUNDING * fit.linear.scale)
     return np.where(is_comparable, reported / first_order, 1.0)
 
 
-def _sigmas(slopes: np.ndarray, linear: Linearised, doubts: Sequence[Doubt]) -> Vector:
+def _sigmas(slopes: np.ndarray, linear: Linearised, effects: Sequence[Effects]) -> Vector:
     """Of each row of `slopes` times the estimates, over all explanations."""
     slopes = slopes * ~linear.held
     by_reading = linear.moves_by_target(slopes * linear.scale)
     own = np.sqrt(np.maximum((by_reading * linear.correlate(by_reading)).sum(axis=0), 0.0))
-    outcomes = [effects_of(linear, doubt).on(slopes) for doubt in doubts]
+    outcomes = [each.on(slopes) for each in effects]
     return np.array([Mixture.over(sigma, outcomes, row).sigma for row, sigma in enumerate(own)])
 
 

@@ -30,7 +30,7 @@ def nodal_tests(plant: Plant, whole: Uncertainty, point: Vector, alpha: float) -
     at_readings[layout.columns[layout.is_leak]] = 0.0
 
     rows = np.flatnonzero(plant.derived(_is_balance) & (equations.pattern @ measured >= 2))
-    partly = equations.pattern[rows] @ unmeasured > 0
+    partly = (equations.pattern @ unmeasured)[rows] > 0
     if partly.sum() * linear.structure.size > _MOST_NUMBERS:
         rows, partly = rows[~partly], partly[~partly]
     if not len(rows):
@@ -38,7 +38,7 @@ def nodal_tests(plant: Plant, whole: Uncertainty, point: Vector, alpha: float) -
     shape = (len(point), len(targets.value))
     per_sigma = sparse.csr_array((share * targets.sigma[read], (columns, read)), shape=shape)
     slopes = equations.matrix(equations(point)[1]).tocsr()[rows] @ per_sigma
-    correlated = slopes @ layout.power_of_correlation(targets.active, 1)
+    correlated = slopes @ layout.power_of_correlation(targets.active, 1) if layout.groups else slopes
     total = (slopes * correlated).sum(axis=1)
     variance = total.copy()
     if partly.any():

@@ -103,7 +103,7 @@ def _key_figures(plant: Plant, estimate: Estimate, values: Vector, sigmas: Vecto
     stands_in = estimate.final.unobservable.copy()
     stands_in[plant.integer_columns] = False
     point = np.where(stands_in, estimate.point, values)
-    return plant.derived(own_formulas).at_fit(point, sigmas, estimate.final, estimate.doubts)
+    return plant.derived(own_formulas).at_fit(point, sigmas, estimate.final, estimate.effects)
 
 
 def _beyond_doubt(estimate: Estimate) -> np.ndarray:

@@ -85,13 +85,14 @@ def polished(fitter: Fitter, fit: Fit, solver: str | None) -> Solution:
 
 
 def _with_multipliers(problem: Problem, fit: Fit) -> Problem:
-    """Where no bound binds, the search's last step gives the optimum with its multipliers, for IPOPT to test."""
+    """The search's last step gives the optimum with its multipliers, for IPOPT to test."""
     linear = fit.linear
-    if linear is None or (linear.held & (problem.lower < problem.upper)).any():
+    if linear is None:
         return problem
     start = np.clip(linear.point + linear.step * linear.scale, problem.lower, problem.upper)
-    multipliers = -2 * linear.answer[linear.structure.multipliers] / linear.row_sizes
-    return replace(problem, start=start, reference=start, multipliers=multipliers)
+    of_rows = -2 * linear.answer[linear.structure.multipliers] / linear.row_sizes
+    of_bounds = 2 * linear.descent() * linear.held / linear.scale
+    return replace(problem, start=start, reference=start, multipliers=(of_rows, of_bounds))
 
 
 def _from_afar(fitter: Fitter, targets: Targets, start: Vector) -> Problem:

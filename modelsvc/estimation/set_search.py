@@ -80,8 +80,7 @@ def explain(evidence: Evidence) -> Posterior:
     sets, scores = (each[scores >= scores.max() - 2 * _NEGLIGIBLE] for each in (sets, scores))
     weights = np.exp(scores - scores.max())
     weights /= weights.sum()
-    count = len(evidence.misfit)
-    members = np.unpackbits(sets.astype("<u8")[:, None].view(np.uint8), axis=1, count=count, bitorder="little") == 1
+    members = members_of(sets, len(evidence.misfit))
     probability = np.minimum(weights @ members, 1.0)
 
     def likely(group: list[int]) -> bool:
@@ -150,18 +149,18 @@ def _enumerate(evidence: Evidence) -> tuple[np.ndarray, Vector]:
         odds, pivots = log_odds(misfit, variance, evidence.prior_odds, evidence.positive)
         parents, added = np.nonzero(sets[:, None] & bits == 0)
         larger, weights = sets[parents] | bits[added], scores[parents] + odds[parents, added]
-        order = np.argsort(-weights, kind="stable")
-        order = order[np.sort(np.unique(larger[order], return_index=True)[1])]
-        met_sets.append(larger[order])
-        met_scores.append(weights[order])
-        best = max(best, weights[order[0]])
-        fading = fading + 1 if weights[order[0]] < best else 0
-        if fading >= _FADED and weights[order[0]] < best - _NEGLIGIBLE:
+        distinct = likeliest_of_each(larger, weights)
+        larger, weights = larger[distinct], weights[distinct]
+        met_sets.append(larger)
+        met_scores.append(weights)
+        kept = _likeliest(weights, _BEAM)
+        best = max(best, weights[kept[0]])
+        fading = fading + 1 if weights[kept[0]] < best else 0
+        if fading >= _FADED and weights[kept[0]] < best - _NEGLIGIBLE:
             break
-        kept = order[:_BEAM]
         if fading:  # past the best size, a set that counts for nothing has no extensions that do
             kept = kept[: max(_LEAST_BEAM, np.count_nonzero(weights[kept] > best - _NEGLIGIBLE))]
-        parents, added, sets, scores = parents[kept], added[kept], larger[kept], weights[kept]
+        parents, added, sets, scores = parents[distinct[kept]], added[distinct[kept]], larger[kept], weights[kept]
         earlier, root = updates[parents], np.sqrt(pivots[parents, added])[:, None]
         overlap = np.einsum("bk,bkn->bn", earlier[np.arange(len(kept)), :, added], earlier)
         update = (evidence.covariance[added] - overlap) / root
@@ -169,3 +168,26 @@ def _enumerate(evidence: Evidence) -> tuple[np.ndarray, Vector]:
         variance = variance[parents] - update**2
         updates = np.concatenate([earlier, update[:, None]], axis=1)
     return np.concatenate(met_sets), np.concatenate(met_scores)
+
+
+def likeliest_of_each(keys: np.ndarray, weights: Vector) -> np.ndarray:
+    """For each distinct key, in rising order, the index of its largest weight. The first wins a tie."""
+    order = np.argsort(keys)
+    keys, weights = keys[order], np.fmax(weights[order], -np.inf)  # which ranks NaN last
+    is_first = np.ones(len(keys), dtype=bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    is_largest = weights == np.maximum.reduceat(weights, starts)[group]
+    return np.minimum.reduceat(np.where(is_largest, order, len(keys)), starts)
+
+
+def members_of(sets: np.ndarray, count: int) -> np.ndarray:
+    """A row for each set, which says of each of its first `count` bits whether it is in."""
+    octets = sets.astype("<u8")[:, None].view(np.uint8)
+    return np.unpackbits(octets, axis=1, count=count, bitorder="little").view(bool)
+
+
+def _likeliest(weights: Vector, most: int) -> np.ndarray:
+    """The indices of the largest weights, in falling order."""
+    chosen = np.argpartition(-weights, most)[:most] if len(weights) > most else np.arange(len(weights))
+    return chosen[np.lexsort((chosen, -weights[chosen]))]

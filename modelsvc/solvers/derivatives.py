@@ -8,6 +8,7 @@ from scipy import sparse
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.plant.model import Plant, Vector
+from modelsvc.solvers.evaluator import Evaluator
 from modelsvc.solvers.residuals import Residuals
 
 STEEPEST = 1e12  # stands in for the infinite slope of, say, sqrt at zero
@@ -33,21 +34,15 @@ class Derivatives:
         starts, indices = self._jacobian.sparsity().get_ccs()
         self.starts, self.rows = np.array(starts), np.array(indices, dtype=int)
         self.columns = np.repeat(np.arange(self.shape[1]), np.diff(self.starts))
-        self._point, self._values, self._slopes = (np.zeros(n) for n in (self.shape[1], self.shape[0], len(indices)))
         self._function = ca.Function("rows", [unknowns], [ca.densify(rows), self._jacobian])
-        self._buffer, self._evaluate = self._function.buffer()
-        self._buffer.set_arg(0, self._point.data)
-        self._buffer.set_res(0, self._values.data)
-        self._buffer.set_res(1, self._slopes.data)
+        self._evaluate = Evaluator(self._function)
 
     def __call__(self, point: Vector) -> tuple[Vector, Vector]:
         """The rows' values, and the Jacobian's entries at (`rows`, `columns`)."""
-        self._point[:] = point
-        self._evaluate()
-        slopes = self._slopes.copy()
-        if not np.isfinite(slopes).all():
-            slopes = np.nan_to_num(slopes, posinf=STEEPEST, neginf=-STEEPEST)
-        return self._values.copy(), slopes
+        values, slopes = self._evaluate(point)
+        if np.isfinite(slopes).all():
+            return values.copy(), slopes.copy()
+        return values.copy(), np.nan_to_num(slopes, posinf=STEEPEST, neginf=-STEEPEST)
 
     def scaled(self, point: Vector, scale: Vector) -> tuple[Vector, Vector, Vector]:
         """Values, entries and row sizes, with variables divided by `scale` and each row by its largest entry."""

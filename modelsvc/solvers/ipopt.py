@@ -143,10 +143,11 @@ def _run(problem: Problem, imposed: np.ndarray, deadline: Deadline, start: _Star
     solvers = problem.program.compiled(_Solvers)
     solver, solvers.clock.deadline = solvers.get(start), deadline
     scale, sizes = problem.scale, problem.row_sizes
-    multipliers = problem.multipliers if start == "as given" and problem.multipliers is not None else 0.0
+    of_rows, of_bounds = problem.multipliers if start == "as given" and problem.multipliers else (0.0, 0.0)
     scaled, report = _call(
         solver,
-        lam_g0=multipliers * sizes / problem.objective_scale,
+        lam_g0=of_rows * sizes / problem.objective_scale,
+        lam_x0=of_bounds * scale / problem.objective_scale,
         x0=np.clip(problem.start, problem.lower, problem.upper) / scale,
         p=np.r_[
             problem.parameters,

@@ -87,6 +87,13 @@ class Structure:
             with suppress(RuntimeError):
                 self.basis = Basis(self.equations, np.flatnonzero(given), np.flatnonzero(movable & ~given))
 
+    def correlations_of(self, targets: np.ndarray) -> np.ndarray:
+        """The columns of R for these targets, which must be in rising order."""
+        pairs, columns = self.correlation, np.zeros((len(self.columns), len(targets)))
+        wanted = np.isin(pairs.col, targets, kind="table")
+        columns[pairs.row[wanted], np.searchsorted(targets, pairs.col[wanted])] = pairs.data[wanted]
+        return columns
+
     def assemble(self, correlation: Vector, slopes: Vector, diagonal: Vector) -> sparse.csc_array:
         values = np.concatenate([correlation, slopes, slopes, diagonal])[self._order]
         return sparse.csc_array((values, self._indices, self._starts), shape=(self.size, self.size))
@@ -179,6 +186,11 @@ class Linearised:
         unmet = self.misfit(point) - self.correlate(iterate[structure.targets])
         unbalanced = self._descent(iterate, slopes) * ~self.held
         return self.factors.solve(np.concatenate([unmet, -unbalanced, -values / self.row_sizes]))
+
+    def cost_of_misses(self, iterate: Vector) -> float:
+        """What it would add to chi-square, to first order, to make the equations hold at this (w, dz, m)."""
+        values = self.structure.equations(self.point + iterate[self.structure.variables] * self.scale)[0]
+        return float(-2 * iterate[self.structure.multipliers] @ (values / self.row_sizes))
 
     def _descent(self, iterate: Vector, slopes: Vector) -> np.ndarray:
         structure, equations, count = self.structure, self.structure.equations, len(self.point)

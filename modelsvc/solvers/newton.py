@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.corners import Corners
@@ -15,6 +16,7 @@ from modelsvc.solvers.linearised import Linearised, Structure, Targets
 
 _MOST_ITERATIONS = 40  # it converges in under ten where it converges at all
 _MOST_CHORD_STEPS = 20
+_REMEMBERED = 4  # earlier iterates that Anderson's acceleration mixes in
 _WRONG_SIGN = 1e-6  # a multiplier that releases a variable from its bound, and is more than rounding
 _STALLED = 1e-14  # a step, in typical sizes, that rounding swallows
 _TO_BOUND = 0.9  # the share of the way to a bound that a step which overshoots it may go
@@ -79,7 +81,8 @@ def gauss_newton(
                 break
         step, exact, longest = linear.step, structure.is_linear, np.abs(linear.step).max()
         if not exact and longest < NEAR and not weigh:
-            step, exact = chord_steps(linear, tolerance / 2000)
+            iterate, exact = chord_steps(linear, tolerance / 2000)
+            step = iterate[structure.variables]
         elif not exact:
             step = step / max(1.0, longest)
         previous, point = point, point + np.where(held, 0.0, step * scale)
@@ -98,24 +101,29 @@ def gauss_newton(
 def chord_steps(linear: Linearised, tolerance: float) -> tuple[Vector, bool]:
     """The chord method with Anderson's acceleration: iterate with the same factors, at a tenth of the cost of new ones.
 
-    Returns the whole step, and whether the last correction was within `tolerance`, in typical sizes.
+    Returns the whole (w, dz, m), and whether the last correction was within `tolerance`, in typical sizes.
     """
     variables = linear.structure.variables
-    iterate, best, smallest = linear.answer, linear.step, np.abs(linear.step).max()
-    mapped: list[Vector] = []
-    changes: list[Vector] = []
-    for _ in range(_MOST_CHORD_STEPS):
+    iterate, best, smallest = linear.answer, linear.answer, np.abs(linear.step).max()
+    mapped = np.empty((_MOST_CHORD_STEPS, len(iterate)))
+    changes = np.empty((_MOST_CHORD_STEPS, len(linear.step)))
+    for k in range(_MOST_CHORD_STEPS):
         correction = linear.correction(iterate)
         size = np.abs(correction[variables]).max()
         if not size < 2 * smallest:
             break
-        mapped, changes = [*mapped[-4:], iterate + correction], [*changes[-4:], correction[variables]]
+        mapped[k], changes[k] = iterate + correction, correction[variables]
         if size < smallest:
-            best, smallest = mapped[-1][variables], size
+            best, smallest = mapped[k], size
         if size < tolerance:
             break
-        iterate = mapped[-1]
-        if len(mapped) > 1:
-            weights = np.linalg.lstsq(np.diff(changes, axis=0).T, changes[-1], rcond=1e-10)[0]
-            iterate = iterate - weights @ np.diff(mapped, axis=0)
+        recent = slice(max(k - _REMEMBERED, 0), k + 1)
+        iterate = _mixed(mapped[recent], changes[recent]) if k else mapped[k]
     return best, bool(smallest < tolerance)
+
+
+def _mixed(mapped: np.ndarray, changes: np.ndarray) -> Vector:
+    """Anderson's step: the mixture of some iterates, a row each, whose changes cancel best."""
+    differences = changes[1:] - changes[:-1]
+    _, weights, singular = dposv(differences @ differences.T, differences @ changes[-1])
+    return mapped[-1] if singular else mapped[-1] - weights @ (mapped[1:] - mapped[:-1])

@@ -12,6 +12,7 @@ from modelsvc.algebra.expressions import Value
 from modelsvc.plant.model import Vector
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.derivatives import Derivatives
+from modelsvc.solvers.evaluator import Evaluator
 from modelsvc.solvers.projection import project
 from modelsvc.solvers.rank import Projector
 
@@ -38,9 +39,9 @@ class Program:
         return self._compiled[build]
 
     @cached_property
-    def _objective(self) -> ca.Function:
+    def _objective(self) -> Evaluator:
         outputs = [ca.densify(self.objective), ca.densify(ca.gradient(self.objective, self.unknowns))]
-        return ca.Function("objective", [self.unknowns, self.parameters], outputs)
+        return Evaluator(ca.Function("objective", [self.unknowns, self.parameters], outputs))
 
     def is_linear_in(self, columns: np.ndarray) -> bool:
         chosen = self.unknowns[columns.tolist(), 0]
@@ -48,15 +49,8 @@ class Program:
         return not curved and self.derivatives.is_linear_in(columns)
 
     def evaluate(self, point: Vector, parameters: Vector) -> tuple[float, Vector]:
-        # Through buffers: converting arrays to CasADi's own takes far longer than evaluating.
-        inputs = [np.array(each, dtype=float) for each in (point, parameters)]
-        outputs = np.zeros(1), np.zeros(len(point))
-        buffer, evaluate = self._objective.buffer()
-        for position in range(2):
-            buffer.set_arg(position, inputs[position].data)
-            buffer.set_res(position, outputs[position].data)
-        evaluate()
-        return float(outputs[0][0]), outputs[1]
+        value, gradient = self._objective(point, parameters)
+        return float(value[0]), gradient.copy()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,7 +74,8 @@ class Problem:
     regularisation: Vector
     objective_scale: float = 1.0
     implied_lower: np.ndarray | bool = False  # the variables whose lower bound follows from the rows, and never binds
-    multipliers: Vector | None = None  # of the rows, in their own units, where `start` is thought to be the optimum
+    # Of the rows and of the bounds, in their own units, where `start` is thought to be the optimum.
+    multipliers: tuple[Vector, Vector] | None = None
 
     @cached_property
     def _at_start(self) -> tuple[Vector, Vector, Vector]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from modelsvc.algebra.expressions import Value
 from modelsvc.plant.model import Vector
+from modelsvc.solvers.evaluator import Evaluator
 
 TOLERANCE = 1e-6  # as a share of the row's largest term
 NEGLIGIBLE = 1e-12  # in a variable's unit. Where all terms vanish, as on a shut branch, they give no size to judge by
@@ -21,21 +22,14 @@ class Residuals:
         terms = [list(_terms(row)) for row in ca.vertsplit(ca.densify(rows))]
         largest = ca.vertcat(*(ca.mmax(ca.fabs(ca.vertcat(*each))) for each in terms))
         self._rows, self._columns = (np.array(each, dtype=int) for each in jacobian.sparsity().get_triplet())
-        self._point = np.zeros(unknowns.numel())
-        self._outputs = np.zeros(len(terms)), np.zeros(len(terms)), np.zeros(len(self._rows))
-        self._function = ca.Function("terms", [unknowns], [ca.densify(rows), ca.densify(ca.SX(largest)), jacobian])
-        self._buffer, self._evaluate = self._function.buffer()
-        self._buffer.set_arg(0, self._point.data)
-        for position, output in enumerate(self._outputs):
-            self._buffer.set_res(position, output.data)
+        outputs = [ca.densify(rows), ca.densify(ca.SX(largest)), jacobian]
+        self._evaluate = Evaluator(ca.Function("terms", [unknowns], outputs))
 
     def misses(
         self, point: Vector, lower: Vector | float = 0.0, upper: Vector | float = 0.0, negligible: float = NEGLIGIBLE
     ) -> Vector:
         """How far each row lies outside its bounds, as a share of its largest term. Infinite where undefined."""
-        self._point[:] = point
-        self._evaluate()
-        values, largest, slopes = self._outputs
+        values, largest, slopes = self._evaluate(point)
         with np.errstate(all="ignore"):
             blur = np.abs(slopes) * (_ROUNDING * np.abs(point) + negligible)[self._columns]
             excused = np.bincount(self._rows, np.where(np.isfinite(blur), blur, 0.0), len(values))

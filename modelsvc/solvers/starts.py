@@ -92,18 +92,25 @@ def typical_sizes(plant: Plant, point: Vector) -> Vector:
     is_curved = (np.bincount(equations.columns[bends], minlength=len(sizes)) > 0)[equations.columns]
     added = is_linear & (slopes > np.where(is_curved, _FAINT, 0))
     rows, columns = equations.rows[added], equations.columns[added]
+    added_slopes = slopes[added]
+    is_plain = added_slopes == 1
+    plain_rows, plain_columns = rows[is_plain], columns[is_plain]
+    # The slope of a curve says nothing of it far away: that of a logarithm near zero would inflate its whole row.
+    finite_slopes = np.where(slopes < STEEPEST, slopes, 0)
+    extent = np.where(equations.curved, np.abs(point)[equations.columns], sizes[equations.columns])
+    largest_term = np.zeros(equations.shape[0])
+    np.maximum.at(largest_term, equations.rows, finite_slopes * extent)
     reach, raised = sizes.copy(), np.zeros(len(sizes), dtype=bool)
     for _ in range(50):  # along chains of small values. Each is raised once, or a loop would raise them without end
-        largest_term, felt = np.zeros(equations.shape[0]), np.full(len(sizes), np.inf)
-        # The slope of a curve says nothing of it far away: that of a logarithm near zero would inflate its whole row.
-        extent = np.where(equations.curved, np.abs(point)[equations.columns], reach[equations.columns])
-        np.maximum.at(largest_term, equations.rows, np.where(slopes < STEEPEST, slopes * extent, 0))
-        np.minimum.at(felt, columns, largest_term[rows] / slopes[added])
+        felt = np.full(len(sizes), np.inf)
+        np.minimum.at(felt, columns, largest_term[rows] / added_slopes)
         felt[np.isinf(felt)] = 0
-        np.maximum.at(felt, columns, largest_term[rows] * (slopes[added] == 1))
+        np.maximum.at(felt, plain_columns, largest_term[plain_rows])
         if not (dwarfed := ~raised & (_DWARFED * felt > reach)).any():
             break
         reach[dwarfed], raised = felt[dwarfed], raised | dwarfed
+        grown = np.flatnonzero(dwarfed[equations.columns] & ~equations.curved)
+        np.maximum.at(largest_term, equations.rows[grown], finite_slopes[grown] * reach[equations.columns[grown]])
     sizes[raised] = _DWARFED * reach[raised]
     for unit, members in units.items():
         alike = sizes[members]

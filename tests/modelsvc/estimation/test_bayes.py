@@ -6,7 +6,7 @@ from scipy import stats
 
 from modelsvc import Settings, load_plant, reconcile
 from modelsvc.estimation import suspects
-from modelsvc.estimation.set_search import Evidence, explain
+from modelsvc.estimation.set_search import Evidence, explain, likeliest_of_each
 from tests.modelsvc.plants import balances, both_solvers, metered, plant, random_network
 
 LINE = ["a = b", "b = c", "c = d"]
@@ -193,3 +193,24 @@ def test_evidence_too_large_for_arithmetic_raises_nothing():
         for size in (1e15, 1e200):
             found = explain(Evidence(np.array([size, 1.0]), np.eye(2), -3.0, np.zeros(2, dtype=bool)))
             assert found.weights.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_of_the_ways_to_one_set_the_first_of_the_likeliest_is_kept(seed):
+    random = np.random.default_rng(seed)
+    keys, weights = random.integers(40, size=500), random.integers(5, size=500).astype(float)
+    expected = [max(np.flatnonzero(keys == key), key=weights.__getitem__) for key in np.unique(keys)]
+    assert likeliest_of_each(keys, weights).tolist() == expected
+
+
+@pytest.mark.parametrize("sigma", [0.1, 1e-4])
+@pytest.mark.parametrize("error", [8, -20, 40])
+def test_the_global_test_of_a_curved_plant_with_a_flag_is_the_distance_to_its_curve(sigma, error):
+    """Three meters on x give their scatter, and the distance of their mean from what scaling makes a circle."""
+    equations = ["3*x^2 + y^2 = 100", "a = x", "b = x"]
+    model = metered(equations, dict.fromkeys("xaby", sigma))
+    x = np.array([5.0, 5.0, 5.0 + error * sigma])
+    result = bayes(model, {**dict(zip("xab", x, strict=True)), "y": 5.0})
+    distance = np.hypot(3**0.5 * x.mean(), 5.0) - 10
+    assert result.flagged == ["b"]
+    assert result.global_test.chi_square == pytest.approx((3 * x.var() + distance**2) / sigma**2, rel=1e-6)

@@ -68,6 +68,6 @@ def test_eliminating_the_equations_first_solves_the_same_system(fitter, held, is
 def test_ipopt_does_not_take_a_start_with_multipliers_on_trust(fitter):
     best = fitter.fit(fitter.targets)
     feasible = fitter.problem(fitter.targets, LEAST_SQUARES, fitter.start)  # the design case, which fits far worse
-    solution = ipopt.solve(replace(feasible, multipliers=np.zeros(len(feasible.row_lower))), fitter.deadline)
+    solution = ipopt.solve(replace(feasible, multipliers=(0 * feasible.row_lower, 0 * feasible.start)), fitter.deadline)
     assert solution.solved
     assert fitter.cost(replace(best, point=solution.point)) == pytest.approx(fitter.cost(best), rel=1e-6)
