@@ -1,1 +1,1 @@
-"""What our users test their own plants and clients with. docs/fixtures.md describes it."""
+"""What our users test their own plants and clients with. docs/python.md describes it."""

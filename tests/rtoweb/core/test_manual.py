@@ -7,7 +7,7 @@ import pytest
 
 from rtoweb.core.common.navigation import SECTIONS, UNDER
 from rtoweb.core.common.sections import section_url
-from rtoweb.core.manual.files import SHIPPED, manual_files
+from rtoweb.core.manual.files import MOVED, SHIPPED, manual_files
 
 ROOT = Path(__file__).parents[3]
 
@@ -40,6 +40,12 @@ def test_every_tab_has_a_section_that_exists(client):
     assert [
         route for route, url in addresses.items() if "#" not in url or not leads_somewhere(client, url, pages)
     ] == []
+
+
+@pytest.mark.parametrize("name", MOVED)
+def test_the_address_of_a_merged_page_leads_to_its_section(client, name):
+    assert name not in manual_files()
+    assert leads_somewhere(client, client.get(f"/manual/{name}")["Location"], {})
 
 
 def test_a_link_to_source_code_becomes_its_text(client):

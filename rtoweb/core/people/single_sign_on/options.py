@@ -1,4 +1,4 @@
-"""The settings of single sign-on. docs/access.md explains them."""
+"""The settings of single sign-on. docs/operations.md explains them."""
 
 import os
 from dataclasses import dataclass, field

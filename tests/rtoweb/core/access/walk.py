@@ -55,7 +55,7 @@ def parameters(plant):
         "extension": "csv",
         "example": "mixer",
         "key": "unknown",
-        "file": "docs/access.md",
+        "file": "docs/operations.md",
         "user_id": User.objects.earliest("pk").pk,
         "token_id": Token.objects.earliest("pk").pk,
         "job_id": Job.objects.filter(kind__startswith="review-").latest("pk").pk,
