@@ -47,11 +47,14 @@ def diagnose(
     layout, index, rows = given.layout, given.index, np.array(given.running[-most_sets:], dtype=int)
     dated = (restarts or {}) if isinstance(index, pd.DatetimeIndex) else {}
     restarted = {name: int(index.searchsorted(time)) for name, time in dated.items()}
-    readings = np.where(rows[:, None] >= [restarted.get(name, 0) for name in layout.tags], given.raw[rows], np.nan)
+    is_since_repair = rows[:, None] >= [restarted.get(name, 0) for name in layout.tags]
+    readings = np.where(is_since_repair, given.raw[rows], np.nan)
+    held = measurements.with_held_readings().reindex(columns=layout.tags).to_numpy(float)
+    held = np.where(is_since_repair, held[rows], np.nan)
     wild = given.wild[rows] & np.isfinite(readings)
     is_lab = np.array([bool(plant.tags[name].spec.valid_for) for name in layout.tags], dtype=bool)
     stands_still = layout.is_level | layout.is_switch  # rightly, in an idle tank or a running boiler
-    frozen = frozen_spells(readings, ~is_lab & ~stands_still)
+    frozen = frozen_spells(held, ~is_lab & ~stands_still)
     # A lab result that is carried over several sets is still one piece of evidence.
     repeated = (np.diff(readings, axis=0, prepend=np.nan) == 0) & is_lab
     live = np.full(given.measured.shape, np.nan)
@@ -69,10 +72,11 @@ def diagnose(
             return verdict("unchecked", "The plant was not running in any set.")
         if begins and not np.isfinite(readings[:, k]).any() and len(rows) - begins < SHORTEST:
             return verdict("unchecked", "It has no readings since its repair.")
-        if (row := missing_since(readings[begins:, k])) is not None:
+        arrived = np.where(frozen[:, k], held[:, k], readings[:, k])
+        if (row := missing_since(arrived[begins:])) is not None:
             return verdict("missing", "Its readings have stopped arriving.", rows[row + begins])
-        if (row := frozen_since(frozen[:, k], readings[:, k])) is not None:
-            stuck = f"{readings[row, k]:.6g} {plant.tags[name].unit}".rstrip()
+        if (row := frozen_since(frozen[:, k], held[:, k])) is not None:
+            stuck = f"{held[row, k]:.6g} {plant.tags[name].unit}".rstrip()
             return verdict("frozen", f"It has read exactly {stuck} ever since.", rows[row])
         if wild[:, k].any() and (row := missing_since(np.where(wild[:, k], np.nan, readings[:, k]))) is not None:
             return verdict("biased", "Its readings are far too large to be true.", rows[max(row, begins)])

@@ -32,6 +32,16 @@ class Measurements:
         movement = (self.movement or between_rows(self.values)).of(values.index, list(values.columns))
         return replace(self, values=values, sigmas=sigmas, movement=movement)
 
+    def with_held_readings(self) -> pd.DataFrame:
+        """`values`, but the raw reading itself wherever a tag held one through a whole window.
+
+        The mean of such a window is missing if averaging found it frozen, and may otherwise differ in its last digit.
+        """
+        if self.movement is None:
+            return self.values
+        movement = self.movement_of(list(self.values.columns))
+        return self.values.mask(movement.lows == movement.highs, movement.lows)
+
     def movement_of(self, tags: list[str]) -> Movement:
         """The movement within these sets, or else between them."""
         return (self.movement or between_rows(self.values)).of(self.values.index, tags)

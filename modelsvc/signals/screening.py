@@ -18,7 +18,15 @@ def frozen(times: Ticks, values: Vector, after: timedelta) -> NDArray[np.bool_]:
     """Which readings repeat one value for at least `after`, and for longer than the tag's own habit explains.
 
     A coarsely quantised signal repeats itself often, so it needs a longer run. A shut line rests at zero rightly.
+    Only another value ends a run: a bad reading in between does not.
     """
+    is_read = ~np.isnan(values)
+    is_frozen = np.zeros(len(values), bool)
+    is_frozen[is_read] = _in_long_runs(times[is_read], values[is_read], after)
+    return is_frozen
+
+
+def _in_long_runs(times: Ticks, values: Vector, after: timedelta) -> NDArray[np.bool_]:
     same = values[1:] == values[:-1]
     if same.sum() < FEWEST_REPEATS:
         return np.zeros(len(values), bool)

@@ -94,9 +94,10 @@ def examine(plant: Plant, scenario: Scenario | None, report: Callable[[str, floa
     sound = replace(data, values=live.reindex(columns=fresh.columns))
     balances, averaged = _mean_balances(model, sound)
     at, costs = _best_estimate(model, sound, found), {}
+    as_read = data.with_held_readings()
     for k, name in enumerate(found.faulty if scenario and at else []):
         report(f"Pricing the fault of {name}", 0.85 + 0.15 * k / len(found.faulty))
-        if scenario and at and (error := _error(found.tags[name], data.values[name], at.tags[name].reconciled)):
+        if scenario and at and (error := _error(found.tags[name], as_read[name], at.tags[name].reconciled)):
             costs[name] = _cost(model, scenario, at, name, error)
     return Examination(
         diagnosis=found,

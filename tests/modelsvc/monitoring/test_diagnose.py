@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from modelsvc import Measurements, diagnose, parse_plant, simulate_readings
+from modelsvc import Measurements, diagnose, parse_plant, read_measurements, simulate_readings
 from modelsvc.monitoring.sigmas import sigmas_from_balances
 from tests.modelsvc.plants import COOLER, metered
 
@@ -111,6 +111,17 @@ def test_of_two_tags_that_cannot_be_told_apart_one_finding_names_both():
     readings = history()[["f", "g"]].assign(g=lambda frame: frame["g"] + 3)
     result = judge(readings, metered(["f = g"], {"f": 1, "g": 1}))
     assert (result.faulty, result.tags["f"].confounded_with, result.tags["g"].verdict) == (["f"], ("g",), "unchecked")
+
+
+@pytest.mark.parametrize("frozen_after", [None, pd.Timedelta(hours=1)])
+def test_a_tag_is_frozen_in_its_means_whether_or_not_averaging_left_them_out(frozen_after):
+    readings = history().set_axis(pd.date_range(HOURS[0], periods=len(HOURS), freq="10min")).iloc[:198]
+    readings.loc[HOURS[20] :, "d"] = 61.37
+    readings.loc[readings.index[127::17], "d"] = np.nan  # so the means round differently
+    result = diagnose(PLANT, read_measurements(PLANT, readings, average="1h", frozen_after=frozen_after))
+    tag = result.tags["d"]
+    assert (result.faulty, tag.verdict, tag.since) == (["d"], "frozen", HOURS[20])
+    assert "exactly 61.37" in tag.reason
 
 
 def test_a_rounded_reading_that_often_repeats_is_not_frozen():

@@ -39,6 +39,11 @@ def test_a_frozen_stretch_is_left_out(hourly):
     assert list(hourly(np.r_[NOISE[:120], [47.5] * 120, NOISE[240:]]).index.hour) == [0, 1, 4, 5]
 
 
+def test_bad_readings_do_not_end_a_frozen_stretch(hourly):
+    stuck = np.where(np.arange(120) % 50 == 49, np.nan, 47.5)
+    assert list(hourly(np.r_[NOISE[:120], stuck, NOISE[240:]]).index.hour) == [0, 1, 4, 5]
+
+
 def test_a_shut_line_is_not_frozen(hourly):
     assert hourly(np.r_[NOISE[:120], [0] * 120]).tolist()[2:] == [0, 0]
 
