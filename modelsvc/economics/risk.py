@@ -12,7 +12,7 @@ from modelsvc.economics.current import Current
 from modelsvc.economics.report import current_objective
 from modelsvc.economics.response import response
 from modelsvc.estimation.averaging import effects_of
-from modelsvc.estimation.mixture import Mixture
+from modelsvc.estimation.mixture import Mixture, errors_of
 from modelsvc.estimation.results import Reconciliation
 from modelsvc.estimation.revisit import doubts_in, linearise
 from modelsvc.findings import Record
@@ -94,12 +94,9 @@ class Spread:
         """The error distribution of each row of `slopes` times the estimates."""
         linear = self._linear
         scaled = np.nan_to_num(slopes) * linear.scale * ~linear.held
-        moves = linear.moves_by_target(scaled)
-        sigmas = np.sqrt(np.maximum((moves * linear.correlate(moves)).sum(axis=0), 0))
         unknown = np.abs(scaled[:, self._unobservable]).max(axis=1, initial=0) > rounding
         unknown |= np.isnan(slopes).any(axis=1)
-        outcomes = [doubt.on(scaled / linear.scale) for doubt in self._doubts]
-        errors = [Mixture.over(sigma, outcomes, row) for row, sigma in enumerate(sigmas)]
+        errors = errors_of(np.nan_to_num(slopes), linear, self._doubts)
         exact = Mixture.over(0.0, [], 0)
         return [
             None if is_unknown else error if error.sigma > least else exact

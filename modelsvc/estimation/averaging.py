@@ -13,9 +13,9 @@ import numpy as np
 
 from modelsvc.estimation.explanations import Doubt
 from modelsvc.plant.model import Vector
+from modelsvc.plant.schema import TYPICAL_FAULT
 from modelsvc.solvers.linearised import Linearised
 
-_TYPICAL_BIAS = 10.0  # in sigmas; this prior matters only for a bias that the readings hardly determine
 _WIDENINGS = 12  # of that prior, toward a larger bias; each at least doubles it
 _EXACT = 1e-12  # the variance, in sigmas, of an exact target that comes back
 
@@ -100,10 +100,11 @@ def _border(linear: Linearised, entries: np.ndarray) -> tuple[np.ndarray, np.nda
 def _inverse_with_priors(schur: np.ndarray, innovations: Vector, is_exact: np.ndarray) -> np.ndarray:
     """S^-1 of one alternative. Its blamed entries come last, and `is_exact` is of those.
 
-    Each bias has a normal prior of the typical size, or of its own estimate's if that is larger.
+    Each bias has a normal prior of the typical size, or of its own estimate's if that is larger. That matters only for
+    a bias that the readings hardly determine.
     """
     first = len(schur) - len(is_exact)
-    blamed, sizes = np.arange(first, len(schur)), np.full(len(is_exact), _TYPICAL_BIAS)
+    blamed, sizes = np.arange(first, len(schur)), np.full(len(is_exact), float(TYPICAL_FAULT))
     if is_exact.any():  # such an entry has no sigma, so its size counts in those of the imbalance that reveals it
         coupling = schur[:first, first:]
         through_cleared = (coupling * np.linalg.solve(schur[:first, :first], coupling)).sum(axis=0)

@@ -112,19 +112,23 @@ def broke_down(error: Exception) -> Finding:
 
 
 def start_values(plant: Plant, targets: Targets, previous: Vector | None, deadline: Deadline) -> Iterator[Vector]:
-    layout, names = plant.derived(Layout), list(plant.variables)
     if previous is not None and np.isfinite(previous).all():
         yield previous
     if (design := design_point(plant, deadline)) is not None:
         if previous is not None and not np.isfinite(previous).all():
             yield np.where(np.isfinite(previous), previous, design)
         yield design
-    inside = (targets.value > layout.lower[layout.columns]) & (targets.value < layout.upper[layout.columns])
-    usable = np.flatnonzero(targets.active & layout.is_tag & inside)
-    read = {names[layout.columns[k]]: targets.value[k] for k in usable}
+    read = readings_within_bounds(plant, targets)
     yield guess(plant, read)
     yield guess(plant, {})
     yield from islice(other_guesses(plant, read), RETRIES)
+
+
+def readings_within_bounds(plant: Plant, targets: Targets) -> dict[str, float]:
+    """By variable, the readings that can serve as start values."""
+    layout, names = plant.derived(Layout), list(plant.variables)
+    inside = (layout.lower[layout.columns] < targets.value) & (targets.value < layout.upper[layout.columns])
+    return {names[layout.columns[k]]: targets.value[k] for k in np.flatnonzero(targets.active & layout.is_tag & inside)}
 
 
 def _reported(fitter: Fitter, fit: Fit, solver: str | None) -> Solution:

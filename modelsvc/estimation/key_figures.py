@@ -13,18 +13,16 @@ import numpy as np
 from modelsvc.algebra.expressions import Expression, Value, total_of
 from modelsvc.estimation.averaging import Effects, averaged_sigmas, effects_of
 from modelsvc.estimation.estimate import BREAKDOWN
-from modelsvc.estimation.mixture import Mixture
+from modelsvc.estimation.mixture import errors_of
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.results import KeyFigureResult, Reconciliation
-from modelsvc.estimation.revisit import doubts_in, earlier_of, linearise
-from modelsvc.estimation.simulate import DEADLINE, design_point
+from modelsvc.estimation.revisit import completed, doubts_in, earlier_of, linearise
 from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.plant.key_figures import PROFIT, Formula, key_figures_of
 from modelsvc.plant.model import Plant, Vector
-from modelsvc.solvers.deadline import Deadline, OutOfTime
+from modelsvc.solvers.deadline import OutOfTime
 from modelsvc.solvers.evaluator import Evaluator
-from modelsvc.solvers.linearised import DAMPING, Linearised
-from modelsvc.solvers.starts import guess
+from modelsvc.solvers.linearised import DAMPING
 
 _CLEAR_OF_ZERO = 2.0  # sigmas. With a divisor any nearer to zero, a ratio has no bounded 95% interval (Fieller 1954)
 _ROUNDING = 1e-7  # of the terms that a quantity is made of
@@ -66,8 +64,8 @@ class Formulas:
             is_smooth = (np.abs(slopes) < _STEEPEST).all(axis=1)
             slopes[~is_smooth] = 0.0
             rounding = _ROUNDING * np.abs(slopes) @ linear.scale
-            spreads = _sigmas(slopes * _widening(sigmas, fit, effects), linear, effects)
-            spreads = np.where(is_smooth, spreads, np.nan)
+            errors = errors_of(slopes * _widening(sigmas, fit, effects), linear, effects)
+            spreads = np.where(is_smooth, [error.sigma for error in errors], np.nan)
             may_be_zero = np.abs(values) <= np.fmax(_CLEAR_OF_ZERO * spreads, rounding)
         results = {}
         for row, (name, divisors) in enumerate(self.divisors.items()):
@@ -92,11 +90,7 @@ class Formulas:
 
     def _revisited(self, result: Reconciliation) -> dict[str, KeyFigureResult]:
         plant, reported = self.plant, earlier_of(self.plant, result)
-        point = reported.values
-        if np.isnan(point).any():
-            design = design_point(plant, Deadline(DEADLINE))
-            point = np.where(np.isnan(point), guess(plant, {}) if design is None else design, point)
-        linear = linearise(plant, result, point)
+        linear = linearise(plant, result, completed(plant, reported.values))
         fit = Uncertainty(plant.derived(Layout), linear)
         effects = [effects_of(linear, doubt) for doubt in doubts_in(plant, result, linear)]
         return self.at_fit(reported.values, reported.sigmas, fit, effects)
@@ -157,15 +151,6 @@ def _widening(reported: Vector, fit: Uncertainty, effects: Sequence[Effects]) ->
     first_order = averaged_sigmas(fit.sigma, effects)
     is_comparable = np.isfinite(reported) & (first_order > _ROUNDING * fit.linear.scale)
     return np.where(is_comparable, reported / first_order, 1.0)
-
-
-def _sigmas(slopes: np.ndarray, linear: Linearised, effects: Sequence[Effects]) -> Vector:
-    """Of each row of `slopes` times the estimates, over all explanations."""
-    slopes = slopes * ~linear.held
-    by_reading = linear.moves_by_target(slopes * linear.scale)
-    own = np.sqrt(np.maximum((by_reading * linear.correlate(by_reading)).sum(axis=0), 0.0))
-    outcomes = [each.on(slopes) for each in effects]
-    return np.array([Mixture.over(sigma, outcomes, row).sigma for row, sigma in enumerate(own)])
 
 
 def _unseen_directions(fit: Uncertainty) -> np.ndarray:

@@ -7,8 +7,9 @@ import numpy as np
 import scipy
 from scipy.special import ndtr, ndtri
 
-from modelsvc.estimation.averaging import Outcomes
+from modelsvc.estimation.averaging import Effects, Outcomes
 from modelsvc.plant.model import Vector
+from modelsvc.solvers.linearised import Linearised
 
 _MOST_COMPONENTS = 400  # beyond this, those with nearly the same mean are merged
 _SHARPEST = 0.01  # the least sigma of a component, as a share of the mixture's; its mean is known no better
@@ -77,3 +78,12 @@ class Mixture:
         means = np.bincount(bins, self.weights * self.means)[used] / weights[used]
         squares = np.bincount(bins, self.weights * (self.variances + self.means**2))[used] / weights[used]
         return Mixture(weights[used], means, squares - means**2)
+
+
+def errors_of(slopes: np.ndarray, linear: Linearised, effects: Iterable[Effects]) -> list[Mixture]:
+    """The error of each row of `slopes` times the estimates. `linear` is the fit of the reported explanation."""
+    slopes = slopes * ~linear.held
+    by_reading = linear.moves_by_target(slopes * linear.scale)
+    sigmas = np.sqrt(np.maximum((by_reading * linear.correlate(by_reading)).sum(axis=0), 0.0))
+    outcomes = [each.on(slopes) for each in effects]
+    return [Mixture.over(sigma, outcomes, row) for row, sigma in enumerate(sigmas)]

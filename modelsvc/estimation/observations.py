@@ -4,6 +4,7 @@ A prior is a reading that is never flagged. A leak is an exact reading of zero, 
 An equation's tolerance is a prior of zero on its miss, so it counts among `parameters` and `is_prior`.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +61,7 @@ class Layout:
             Group(np.array([self.position[name] for name in members]), matrix)
             for members, matrix in correlated_groups(plant.spec)
         ]
+        self._identity = sparse.eye_array(len(read), format="csc")
         self.structure = Structure(plant, self.columns, self.power_of_correlation(np.ones(len(read), dtype=bool), 1))
         self.lower, self.upper = plant.bounds()
         self.lower[self.columns[self.is_tolerance]] = -np.inf
@@ -119,11 +121,11 @@ class Layout:
 
     def power_of_correlation(self, active: np.ndarray, power: float) -> sparse.csc_array:
         """A symmetric power of the correlation matrix of the `active` readings. Its pattern is always the same."""
-        alone = np.ones(len(active), dtype=bool)
         if not self.groups:
-            return sparse.csc_array(
-                (alone * 1.0, np.arange(len(active)), np.arange(len(active) + 1)), shape=(len(active),) * 2
-            )
+            identity = copy(self._identity)  # ten times quicker than building one
+            identity.data = np.ones(len(active))
+            return identity
+        alone = np.ones(len(active), dtype=bool)
         rows, columns, values = [], [], []
         for group in self.groups:
             members, count = group.members, len(group.members)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from modelsvc.estimation.beyond_bounds import OUTSIDE_MODEL
-from modelsvc.estimation.criteria import critical_chi_square
+from modelsvc.estimation.criteria import is_poor_fit
 from modelsvc.estimation.error_model import ErrorModel
 from modelsvc.estimation.estimate import Estimate
 from modelsvc.estimation.memory import Belief
@@ -19,7 +19,6 @@ from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.schema import Settings
 from modelsvc.solvers.linearised import Linearised, Targets
 
-_UNLIKELY = 1e-3  # the chance of a fit so poor that something must have changed
 _JUMPS = 3  # parameters that may start afresh in one set
 _DOUBTFUL = 0.2  # a reading with this chance of a bias teaches the parameters nothing
 
@@ -64,8 +63,7 @@ def solve_set(
 
 
 def _fits_poorly(found: Estimate) -> bool:
-    final = found.final
-    return final.linear.chi_square > critical_chi_square(_UNLIKELY, max(final.degrees_of_freedom, 1))
+    return is_poor_fit(found.final.linear.chi_square, found.final.degrees_of_freedom)
 
 
 def _doubtful(found: Estimate) -> np.ndarray:

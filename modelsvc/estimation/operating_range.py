@@ -8,7 +8,7 @@ import numpy as np
 
 from modelsvc.estimation import beyond_bounds
 from modelsvc.estimation.dead_legs import DeadLegs
-from modelsvc.estimation.estimate import Estimate, Unsolved, estimate
+from modelsvc.estimation.estimate import Estimate, Unsolved, estimate, readings_within_bounds
 from modelsvc.estimation.fit import without
 from modelsvc.estimation.left_out import about_excused, about_shut, readings_near, spoiling_equations
 from modelsvc.estimation.observations import Layout
@@ -241,7 +241,4 @@ class _Search:
         return replace(self, settings=Settings(), solver=NEWTON)
 
     def _fresh_start(self) -> Vector:
-        layout, targets, names = self.plant.derived(Layout), self.targets, list(self.plant.variables)
-        inside = (layout.lower[layout.columns] < targets.value) & (targets.value < layout.upper[layout.columns])
-        usable = np.flatnonzero(targets.active & layout.is_tag & inside)
-        return guess(self.plant, {names[layout.columns[k]]: targets.value[k] for k in usable})
+        return guess(self.plant, readings_within_bounds(self.plant, self.targets))

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from modelsvc.estimation.cautions import cautions
-from modelsvc.estimation.criteria import critical_chi_square, critical_value, detectable_size
+from modelsvc.estimation.criteria import Z_95, critical_chi_square, critical_value, detectable_size
 from modelsvc.estimation.estimate import Estimate
 from modelsvc.estimation.key_figures import own_formulas
 from modelsvc.estimation.nodal import nodal_tests
@@ -259,5 +259,5 @@ def _acceptance(estimate: Estimate) -> Acceptance | None:
     quality = final.linear.chi_square / critical_chi_square(0.05, final.degrees_of_freedom)
     # The standard never lets a correction's variance count as less than a tenth of the reading's.
     ratio = final.linear.correlate(final.linear.weighted_misfit) / np.sqrt(np.maximum(final.adjustment_variance, 0.1))
-    suspects = tuple(layout.tags[k] for k in np.flatnonzero(layout.is_tag & (np.abs(ratio) > 1.96)))
+    suspects = tuple(layout.tags[k] for k in np.flatnonzero(layout.is_tag & (np.abs(ratio) > Z_95)))
     return Acceptance(quality=quality, suspect_tags=suspects, passed=quality <= 1 and not suspects)

@@ -1,6 +1,5 @@
 """Work through a series of measurement sets in order, carrying the solution and the drifting parameters along."""
 
-from collections.abc import Callable
 from datetime import datetime
 
 import numpy as np
@@ -20,6 +19,7 @@ from modelsvc.estimation.two_step import Earlier
 from modelsvc.estimation.wild import flag_wild
 from modelsvc.findings import Finding
 from modelsvc.plant.schema import Settings
+from modelsvc.progress import Progress
 from modelsvc.solvers.choice import NEWTON
 from modelsvc.solvers.deadline import Deadline
 from modelsvc.solvers.linearised import Targets
@@ -50,7 +50,7 @@ class Series:
         self.figures = Figures.unknown(len(self.index), self.plant)
         self.results: dict[int, Reconciliation | str] = {}
 
-    def run(self, previous: Reconciliation | None, progress: Callable[[float], None]) -> None:
+    def run(self, previous: Reconciliation | None, progress: Progress) -> None:
         earlier = earlier_of(self.plant, previous) if previous and previous.status == "solved" else None
         self.memory = previous.memory if previous and self.has_memory else None
         waiting = np.ones(len(self.index), dtype=bool)

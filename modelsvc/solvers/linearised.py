@@ -157,6 +157,8 @@ class Linearised:
 
     def moves_by_target(self, slopes: np.ndarray) -> np.ndarray:
         """How far one sigma of each target moves some quantities: a column for each row of their scaled `slopes`."""
+        if isinstance(self.factors, Reduced):
+            return self.factors.moves_by_target(slopes.T)
         right = np.zeros((self.structure.size, len(slopes)))
         right[self.structure.variables] = slopes.T
         return self.factors.solve(right)[self.structure.targets]

@@ -93,11 +93,16 @@ class Reduced:
         """w and dz, where only the targets have a right-hand side."""
         return self._in_freedom(misfits, np.zeros((self._moves.shape[1], misfits.shape[1])))
 
+    def moves_by_target(self, pushes: np.ndarray) -> np.ndarray:
+        """w, where only the variables have a right-hand side."""
+        return self._in_freedom(np.zeros((len(self._columns), pushes.shape[1])), self._moves.T @ pushes)[0]
+
     def solve(self, right: np.ndarray) -> np.ndarray:
         sides, count, first_row = right.reshape(len(right), -1), len(self._columns), -len(self._solved)
         misfits, pushes = sides[:count], sides[count:first_row]
         steps = np.zeros(pushes.shape)
-        steps[self._solved] = self._factors.solve(sides[first_row:])
+        if sides[first_row:].any():
+            steps[self._solved] = self._factors.solve(sides[first_row:])
         unmet = misfits - self._slopes * steps[self._columns]
         weighted, moved = self._in_freedom(unmet, self._moves.T @ (pushes + self._damping * steps))
         steps += moved
