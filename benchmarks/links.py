@@ -72,7 +72,7 @@ def main(scale: float = 1.0) -> None:
             eventually(lambda: site.request(address)[1]["stored"] >= len(tags), pause=1)
             for page in PAGES:  # the first request compiles the plant and the templates
                 timed(site, page), timed(twin, page)
-            [runner] = [each for each in site.descendants() if "runlinks" in each.cmdline()]
+            runner = site.part("links")
             used, turns, lags = sum(runner.cpu_times()[:2]), defaultdict(list), []
             print(seconds, file=feeder.stdin, flush=True)
             while not select.select([feeder.stdout], [], [], PAUSE_SECONDS)[0]:

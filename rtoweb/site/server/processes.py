@@ -6,12 +6,15 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Self
 
 from rtoweb.site.server import keeper
+from rtoweb.site.server.fork import Fork
 
 log = logging.getLogger(__name__)
 
@@ -42,12 +45,24 @@ _keeper = _Keeper()
 
 
 class Child:
-    """A child process. It runs in a process group of its own, so that stopping it stops its solvers too."""
+    """A child process. It runs in a process group of its own, so that stopping it stops its solvers too.
 
-    def __init__(self, name: str, command: Sequence[str], environment: Mapping[str, str] | None = None) -> None:
+    `function` does what the command does. While that is safe, a fork calls it instead, and shares the server's memory.
+    """
+
+    _process: subprocess.Popen | Fork
+
+    def __init__(
+        self,
+        name: str,
+        command: Sequence[str],
+        environment: Mapping[str, str] | None = None,
+        function: Callable[[], int] | None = None,
+    ) -> None:
         self.name = name
         self._command = command
         self._environment = {**os.environ, **(environment or {})}
+        self._function = function
         self._starts: list[float] = []
         self._is_given_up = False
 
@@ -78,18 +93,18 @@ class Child:
         self._is_given_up = False
         die_with_parent = None
         if sys.platform == "linux":  # holds even if the keeper is killed along with the server
-            prctl = ctypes.CDLL(None).prctl
-
-            def die_with_parent() -> None:
-                prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-
-        self._process = subprocess.Popen(
-            self._command,
-            env=self._environment,
-            stdin=subprocess.DEVNULL,
-            start_new_session=True,
-            preexec_fn=die_with_parent,
-        )
+            die_with_parent = partial(ctypes.CDLL(None).prctl, PR_SET_PDEATHSIG, signal.SIGKILL)
+        # Only on Linux, since the system libraries of macOS do not survive a fork.
+        if self._function and die_with_parent and threading.active_count() == 1:
+            self._process = Fork(self._function, self._environment, die_with_parent)
+        else:
+            self._process = subprocess.Popen(
+                self._command,
+                env=self._environment,
+                stdin=subprocess.DEVNULL,
+                start_new_session=True,
+                preexec_fn=die_with_parent,
+            )
         _keeper.pids.add(self._process.pid)
         _keeper.tell()
 

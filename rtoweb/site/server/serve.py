@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 
@@ -19,13 +20,14 @@ from filelock import FileLock
 
 from modelsvc.findings import refusal
 from rtoweb import datadir
-from rtoweb.celery import BULK, PROMPT, app
-from rtoweb.core.common import environment, memory
+from rtoweb.celery import app
+from rtoweb.core.common import memory
 from rtoweb.core.jobs import folder_broker
 from rtoweb.core.jobs.broker import FAULTS, explained
 from rtoweb.site.demo import PAGE as DEMO_PAGE
 from rtoweb.site.server import CELERY_PARTS, PARTS, broker, with_demo
 from rtoweb.site.server.database import alone, open_database
+from rtoweb.site.server.parts import QUEUES, load_for_workers, processes_of_a_worker, run
 from rtoweb.site.server.processes import Child, stop_together
 
 log = logging.getLogger(__name__)
@@ -38,6 +40,8 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
         raise refusal("demo", "The demo needs every part.", "Leave out --only.")
     if {*parts, "links"} != set(PARTS) and not os.environ.get("REDIS_URL"):
         raise refusal("no-broker", "Parts that start separately need a broker to meet at.", "Set REDIS_URL.")
+    processes_of_a_worker()  # refuses a wrong number here, and not in each worker
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the processes are the parallelism. NumPy reads this when it is loaded
     stop_signals: list[int] = []
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
@@ -60,11 +64,12 @@ def serve(host: str, port: int, parts: Collection[str] = PARTS, demo: bool = Fal
         open_database()
         if settings.CELERY_BROKER_URL.startswith("folder:"):
             folder_broker.forget(settings.CELERY_BROKER_TRANSPORT_OPTIONS)
-        workers = [_celery(part, scratch) for part in CELERY_PARTS if part in parts]
+        if any(part in QUEUES for part in parts):
+            load_for_workers()
+        workers = [_child(part, scratch) for part in CELERY_PARTS if part in parts]
         # Where the site lets links reach nothing, their process would only take up memory.
         if "links" in parts and (settings.LINK_HOSTS or settings.LINK_FOLDER or len(parts) == 1):
-            command = [sys.executable, "-P", "-m", "rtoweb", "manage", "runlinks"]
-            workers.append(Child("runner of links", command, {"OPENBLAS_NUM_THREADS": "1"}))
+            workers.append(_child("links", scratch))
         children += [stack.enter_context(child) for child in workers]
         stack.callback(stop_together, workers)
         if listener:
@@ -118,22 +123,13 @@ def _scratch() -> Iterator[Path]:
         yield Path(name)
 
 
-def _celery(part: str, scratch: Path) -> Child:
-    if part == "beat":
-        return Child(part, [sys.executable, "-P", "-m", "rtoweb.site.server.beat"])
-    queue = {"worker": PROMPT, "bulk-worker": BULK}[part]
-    command = [sys.executable, "-P", "-m", "celery", "--quiet", "--app", "rtoweb.celery"]
-    command += ["worker", f"--queues={queue}", f"--hostname={queue}-{os.getpid()}@%h"]
-    command += ["--without-mingle", "--without-gossip"]
-    processes = environment.count("RTOWEB_WORKERS", min(os.cpu_count() or 1, 4))
-    # Windows cannot fork, and a compiled plant must not be solved from two threads.
-    command += ["--pool=threads", "--concurrency=1"] if sys.platform == "win32" else [f"--concurrency={processes}"]
+def _child(part: str, scratch: Path) -> Child:
+    command = [sys.executable, "-P", "-m", "rtoweb.site.server.parts", part]
     variables = {
         "TMPDIR": str(scratch),  # what a killed solver leaves behind goes when the server does
-        "OPENBLAS_NUM_THREADS": "1",  # the processes are the parallelism
         "CELERY_SKIP_CHECKS": "1",
     }
-    return Child(part, command, variables)
+    return Child("runner of links" if part == "links" else part, command, variables, partial(run, part))
 
 
 def _start_web_server(listener: socket.socket) -> None:

@@ -28,7 +28,7 @@ def running(port: int, stop_signals: list[int]) -> Iterator[Child]:
     plant = setup.demo_plant()
     began = plant.revisions.earliest("number").created_at
     command = [sys.executable, "-P", "-m", "rtoweb.site.demo", str(port), str(int(began.timestamp()))]
-    with Child("demo's OPC UA server", command, {"OPENBLAS_NUM_THREADS": "1"}) as server:
+    with Child("demo's OPC UA server", command) as server:
         deadline = time.monotonic() + PATIENCE_SECONDS
         # Otherwise the link would begin with an error.
         while not (stop_signals or _answers(port)) and time.monotonic() < deadline and server.keep_alive():

@@ -6,7 +6,7 @@ import re
 import sqlite3
 import subprocess
 import sys
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
@@ -97,6 +97,14 @@ class Site:
 
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
+
+    def part(self, name, but=None):
+        """The living process of this part, if there is one. It needs Linux, where they have names."""
+        for each in psutil.Process(self.process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                if each != but and each.name() == f"rto-{name}" and not has_ended(each):
+                    return each
+        return None
 
     def request(self, path, body=None, file=None, token=None, method=None):
         """GET, or POST with a JSON body or a file. Returns the status, and the answer as JSON where it is that."""

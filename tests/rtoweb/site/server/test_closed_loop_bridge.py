@@ -15,7 +15,7 @@ import pytest
 
 from rtoweb.bridge.rounds import TAKEN_UP
 from tests.rtoweb.bridge.furnaces import Furnaces, bridge_file
-from tests.rtoweb.site.server.site import COMMAND, Site, has_ended, launcher
+from tests.rtoweb.site.server.site import COMMAND, Site, launcher
 from tests.rtoweb.site.server.test_faults import worker_of
 from tests.services import eventually
 
@@ -64,8 +64,7 @@ class Loop:
         self.bridge.wait()
 
     def link(self, but=None):
-        running = (each for each in self.site.descendants() if each != but and not has_ended(each))
-        return next((each for each in running if "runlinks" in each.cmdline()), None)
+        return self.site.part("links", but)
 
     def latest(self, tag):
         return self.ask("readings/latest/").get(tag, {})

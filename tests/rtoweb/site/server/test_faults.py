@@ -47,8 +47,25 @@ def column(site):
 
 def worker_of(site, queue):
     """The one process that does the queue's jobs, under the one that fetches them."""
-    mine = [each for each in site.descendants() if not has_ended(each) and f"--queues={queue}" in each.cmdline()]
-    return next(each for each in mine if each.parent() in mine)
+    parent = site.part({"prompt": "worker", "bulk": "bulk-worker"}[queue])
+    return next(each for each in parent.children() if not has_ended(each))
+
+
+def broker_url(site):
+    if site.redis:
+        return site.redis.url
+    [config] = (site.folder / "tmp").glob("*/valkey.conf")
+    options = dict(line.split(" ", 1) for line in config.read_text().splitlines())
+    return f"redis://:{options['requirepass']}@127.0.0.1:{options['port']}/0"
+
+
+def test_the_parts_are_forks_of_the_server_and_hold_neither_its_port_nor_its_files(site):
+    server = psutil.Process(site.process.pid)
+    for name in ("worker", "bulk-worker", "beat"):
+        part = site.part(name)
+        assert part.cmdline() == server.cmdline()
+        assert psutil.CONN_LISTEN not in [each.status for each in part.net_connections()]
+        assert {each.fd for each in part.open_files()} == {1, 2}
 
 
 def test_a_run_whose_worker_is_killed_mid_solve_is_solved_by_the_next(column, gate):
@@ -81,7 +98,7 @@ def test_a_killed_solver_never_passes_for_an_answer(site, column, gate, options,
 
 
 def test_a_message_delivered_again_during_and_after_the_solve_changes_nothing(site, column, gate):
-    with Celery(broker=worker_of(site, "prompt").environ()["REDIS_URL"], set_as_current=False) as sender:
+    with Celery(broker=broker_url(site), set_as_current=False) as sender:
         with gate.closed():
             run = column.start_run()
             gate.next_solver()
@@ -188,6 +205,19 @@ def test_a_silent_broker_holds_up_no_setpoints_and_loses_no_run(site, column):
     assert "an earlier request is still waiting for it" in site.output  # so this one held no thread
     assert {column.ending(run) for run in runs} == {("solved", 1, 1)}
     eventually(lambda: site.request("/healthz")[0] == 200)
+
+
+def test_a_killed_worker_takes_its_solver_along_and_is_replaced_like_beat_by_a_new_program(site, column, gate):
+    killed = {name: site.part(name) for name in ("worker", "beat")}
+    with gate.closed():
+        run = column.start_run()
+        left = [gate.next_solver(), *killed["worker"].children()]
+        for each in killed.values():
+            each.kill()
+        eventually(lambda: all(map(has_ended, left)))
+    assert column.ending(run) == ("solved", 2, 1)  # beat has had it queued again
+    for name in killed:  # a fork of the web server might inherit a lock that one of its threads holds
+        assert site.part(name).cmdline()[-2:] == ["rtoweb.site.server.parts", name]
 
 
 def test_a_child_that_keeps_dying_is_tried_again_a_minute_later(monkeypatch, caplog):

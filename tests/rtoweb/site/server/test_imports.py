@@ -14,7 +14,7 @@ PAGES = ["rtoweb.urls", "rest_framework.serializers", "markdown_it", "waitress"]
 
 PROCESSES = {
     "command": ("import rtoweb.cli", [*ENGINE, "django", "celery"]),
-    "beat": ("from rtoweb.site.server import beat; beat.app.conf.beat_schedule", [*ENGINE, "django.db.models"]),
+    "beat": ("from rtoweb.site.server import parts; parts.app.conf.beat_schedule", [*ENGINE, "django.db.models"]),
     "worker": ("from rtoweb.celery import app; app.loader.import_default_modules()", [*ON_USE, *PAGES]),
     "web": ("import rtoweb.wsgi, rtoweb.urls", ON_USE),
 }

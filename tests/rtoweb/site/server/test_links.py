@@ -44,8 +44,7 @@ def test_a_link_is_tested_matched_and_saved_and_fills_the_gap_of_its_own_crash(s
         expect(page.locator("h1")).to_have_text("Readings arrive from OPC UA")
         expect(page.get_by_role("row", name="TI-1")).to_contain_text("350")
 
-        [runner] = [each for each in site.descendants() if "runlinks" in each.cmdline()]
-        runner.kill()
+        site.part("links").kill()
         server.write("flow", 2)
         server.write("flow", 3, "BadSensorFailure")
         tables = "measurements_readingday JOIN plants_tag t ON t.id = tag_id JOIN plants_plant p ON p.id = t.plant_id"

@@ -74,11 +74,29 @@ def test_as_on_macos_a_spawned_process_gets_time_to_start_and_none_outlives_the_
         eventually(lambda: all(map(has_ended, left)))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_worker_on_its_own_is_forked_again_and_dies_with_its_server(tmp_path):
+    with Redis() as redis, Celery(broker=redis.url, set_as_current=False) as celery:
+        site = Site(tmp_path, REDIS_URL=redis.url)
+        site.launch("--only", "worker")
+        try:
+            eventually(celery.control.ping)
+            (first := site.part("worker")).kill()
+            assert eventually(lambda: site.part("worker", but=first)).cmdline() == site.process.args
+            eventually(celery.control.ping)
+        finally:
+            left = site.descendants()
+            site.process.kill()
+        eventually(lambda: all(map(has_ended, left)))
+    assert "The worker stopped with status -9; starting it again." in site.output
+
+
 @pytest.mark.parametrize(
     ("options", "variables", "advice"),
     [
         (["--only", "worker"], {"REDIS_URL": ""}, "Set REDIS_URL."),
         ([], {"RTOWEB_RETAIN_DAYS": "a year"}, "Give a whole number of at least 0."),
+        ([], {"RTOWEB_WORKERS": "0"}, "Give a whole number of at least 1."),
         ([], {"DATABASE_URL": "plant.db"}, "Use postgres://USER:PASSWORD@HOST/NAME."),
     ],
 )
