@@ -32,7 +32,7 @@ def conditions_of(flowsheet: Flowsheet) -> Iterator[Condition]:
     for name, unit in flowsheet.units.items():
         for each in unit.valid_range(flowsheet.sites[name]):
             finding = warning(each.code, name, each.message, each.next_step)
-            yield Condition(each.margin, finding, flowsheet.outlets(name)[-1])
+            yield Condition(each.margin, finding, "" if unit.stores() else flowsheet.outlets(name)[-1])
         if (generated := unit.entropy_generation(flowsheet.sites[name])) is not None:
             message = f"{name} breaks the second law: less entropy leaves it than enters."
             next_step = "Check its temperatures and pressures, and whether heat or material crosses it unmodelled."

@@ -1,9 +1,11 @@
 """What tanks and drums share: contents that grow or shrink, and a table that turns a level into an inventory."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any, Self
 
+import casadi as ca
 from pydantic import Field, model_validator
 
 from modelsvc.algebra.curves import Curve
@@ -12,6 +14,7 @@ from modelsvc.algebra.system import Number, Positive
 from modelsvc.algebra.units import UnitError, conversion
 from modelsvc.equipment.base import OnePassage, Site
 from modelsvc.findings import refusal
+from modelsvc.thermo.method import Validity
 from modelsvc.thermo.streams import Stream
 
 
@@ -39,6 +42,13 @@ class Vessel(OnePassage):
     def inventory_at(self, level: Value) -> Value:
         """By straight lines between the rows of the table, and beyond its ends. It takes arrays too."""
         return Curve(self.strapping).by_straight_lines(level)
+
+    def valid_range(self, site: Site) -> Iterator[Validity]:
+        if self.strapping:
+            level, low, high = site.system.symbols[site.name_of("level")], self.strapping[0][0], self.strapping[-1][0]
+            message = f"The level of {site.name} is outside its strapping table, which runs from {low:g} to {high:g}."
+            next_step = "There it is only continued in a straight line. Add rows, or check the gauge and its unit."
+            yield Validity(ca.fmin(level - low, high - level) / (high - low), "outside-curve", message, next_step)
 
     def flow_per_hourly_change(self, flow_unit: str) -> float:
         """The flow, in `flow_unit`, that adds one unit to the inventory in an hour. Raises InputError."""

@@ -1,6 +1,6 @@
 import pytest
 
-from modelsvc import InputError, check
+from modelsvc import InputError, check, reconcile
 from tests.modelsvc.equipment.ladder import COMPONENTS, Edge, Ladder, plant_of, solved
 from tests.modelsvc.plants import both_solvers
 
@@ -96,3 +96,10 @@ def test_a_level_needs_no_place_in_the_design_case_and_its_rate_checks_the_flows
 def test_a_fault_in_a_tank_is_named(old, new, message):
     with pytest.raises(InputError, match=message):
         plant_of(STRAPPED.replace(old, new))
+
+
+@pytest.mark.parametrize(("level", "warns"), [(-0.4, True), (-0.02, False), (10.02, False), (11, True)])
+def test_a_level_clearly_outside_its_table_draws_a_warning_though_nothing_leaves(level, warns):
+    tags = "tags: {LI: {variable: T.level, sigma: 0.01}, FI: {variable: B.F, sigma: 0.1}}"
+    result = reconcile(plant_of(STRAPPED + tags), {"LI": level, "FI": 0}, solver="newton")[0]
+    assert ("outside-curve" in [each.code for each in result.findings]) == warns
