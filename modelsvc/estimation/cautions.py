@@ -6,10 +6,12 @@ import numpy as np
 
 from modelsvc.estimation.criteria import is_poor_fit
 from modelsvc.estimation.estimate import Estimate
+from modelsvc.estimation.uncertainty import Uncertainty
 from modelsvc.findings import Finding, Severity, listing
 from modelsvc.plant.model import Plant, Vector
 
 _STRAINED = 3.0  # prior sigmas
+_HUGE = 1e3  # times the largest reading in its unit: the damping of a fit may outweigh a reading with such a sigma
 
 
 def cautions(plant: Plant, estimate: Estimate, readings: Vector, method: str) -> Iterator[Finding]:
@@ -44,6 +46,13 @@ def cautions(plant: Plant, estimate: Estimate, readings: Vector, method: str) ->
             named(free & final.unobservable),
             "The readings do not determine {}.",
             "Measure or fix one of them, or give it a prior.",
+        ),
+        (
+            "huge-sigma",
+            "warning",
+            _with_huge_sigmas(plant, final) if final.unobservable.any() else [],
+            "The sigma dwarfs all readings for {}, so an estimate that rests on that may show too small a sigma.",
+            "To switch an instrument off, give it out_of_service: true.",
         ),
         (
             "vague",
@@ -105,3 +114,13 @@ def cautions(plant: Plant, estimate: Estimate, readings: Vector, method: str) ->
                 message=message.format(listing(names)),
                 next_step=next_step,
             )
+
+
+def _with_huge_sigmas(plant: Plant, fit: Uncertainty) -> list[str]:
+    layout, targets = fit.layout, fit.linear.targets
+    read = np.flatnonzero(targets.active & layout.is_tag)
+    units = np.array([variable.unit for variable in plant.variables.values()])[layout.columns[read]]
+    kinds, largest = np.unique(units, return_inverse=True)[1], np.zeros(len(read))
+    np.maximum.at(largest, kinds, np.abs(targets.value[read]))
+    is_huge = (largest[kinds] > 0) & (targets.sigma[read] > _HUGE * largest[kinds])
+    return [layout.tags[k] for k in read[is_huge]]

@@ -168,3 +168,12 @@ def test_a_tag_out_of_service_is_left_out():
     result = fit(plant(variables={"a": {}}, tags=tags), {"good": 10, "bad": 50})
     assert result.tags["bad"].reconciled == pytest.approx(10)
     assert "out-of-service" in codes(result)
+
+
+@pytest.mark.parametrize("sigma", [1, 1e4, 1e6, 1e12])
+def test_a_lone_reading_keeps_its_sigma_however_huge_or_draws_a_warning(sigma):
+    tags = {"A": {"variable": "a", "sigma": 1}, "B": {"variable": "b", "sigma": sigma}}
+    model = plant(variables={"a": {}, "b": {}, "c": {}}, equations={"node": "a = b + c"}, tags=tags)
+    result = fit(model, {"A": 100, "B": 60})
+    is_right = result.variables["b"].sigma == pytest.approx(sigma, rel=0.01)
+    assert is_right != ("huge-sigma" in codes(result))
