@@ -8,7 +8,7 @@ from modelsvc.estimation.key_figures import UNOBSERVABLE, own_formulas
 from modelsvc.estimation.observations import Layout
 from modelsvc.estimation.simulate import DEADLINE, no_solution, out_of_time, solve_case
 from modelsvc.estimation.uncertainty import Uncertainty
-from modelsvc.findings import Finding, Record, Severity, listing
+from modelsvc.findings import Finding, InputError, Record, Severity, listing
 from modelsvc.plant.constants import about_constants
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.plant.schema import Scenario
@@ -19,6 +19,7 @@ from modelsvc.solvers.linearised import Linearised
 from modelsvc.solvers.starts import guess, typical_sizes
 from modelsvc.solvers.steady_state import worst_equations
 
+_IDLE = 1e-6  # what a solver leaves of a zero
 _ILL_CONDITIONED = 1e6  # Lid 2007, 4.3
 
 
@@ -117,7 +118,25 @@ def _operating_point(plant: Plant, deadline: Deadline) -> tuple[dict[str, float]
         return specified, start, [no_solution(given), *worst_equations(plant, solution.point)]
     # Without a design case, a solution with flows at zero is an accident, and would show false gaps.
     accidental = not plant.spec.design and (np.abs(solution.point) < 1e-6 * np.abs(start)).any()
-    return (specified if plant.spec.design else {}), start if accidental else solution.point, []
+    if not plant.spec.design:
+        return {}, start if accidental else solution.point, []
+    return specified, _away_from_zero(plant, specified, solution.point, deadline), []
+
+
+def _away_from_zero(plant: Plant, specified: dict[str, float], point: Vector, deadline: Deadline) -> Vector:
+    """Another solution, if the design case leaves something open and it came to rest at zero.
+
+    A heater without an outlet temperature stays idle, and there its fuel seems to be tied to nothing.
+    """
+    design = freedom(plant, specified, point)
+    idle = [name for name in design.open_variables if abs(point[plant.index[name]]) < _IDLE]
+    if not idle:
+        return point
+    try:
+        _, solution = solve_case(plant, plant.spec.design | dict.fromkeys(idle[: design.degrees], 1.0), deadline)
+    except (InputError, OutOfTime):  # 1 may be beyond its bounds
+        return point
+    return solution.point if solution.solved else point
 
 
 def _with_every_reading(plant: Plant, point: Vector) -> Uncertainty:

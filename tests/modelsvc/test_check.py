@@ -19,6 +19,28 @@ def test_the_under_and_over_determined_parts_are_named_together():
     assert {"underdetermined", "overdetermined", "no-solution"} <= set(codes(result))
 
 
+def test_a_heater_that_the_design_case_leaves_idle_shows_no_false_gaps():
+    result = check(
+        parse_plant("""
+name: Furnace
+streams: {a: {kind: heat, heat_capacity: 2}, b: {kind: heat, heat_capacity: 2}}
+equipment: {H: {type: heater, in: a, out: b}}
+variables: {fuel: {unit: kg/h, min: 0}}
+equations: {firing: 11*fuel = H.duty}
+tags:
+  FI-1: {variable: a.F, sigma: 1}
+  FI-2: {variable: fuel, sigma: 10}
+  TI-1: {variable: a.T, sigma: 1}
+  TI-2: {variable: b.T, sigma: 1}
+design: {a.F: 100, a.T: 400}
+hold: [a.T, b.T]
+setpoints: [a.F]
+""")
+    )
+    assert set(result.underdetermined) == {"b.T", "H.duty", "fuel"}
+    assert [each.code for each in result.findings if each.severity != "note"] == ["underdetermined"]
+
+
 def test_dependent_equations_are_tolerated_and_reported():
     result = check(metered(["a = b", "b = c", "d = c", "a = c"], dict.fromkeys("abcd", 1)))
     assert result.passed
