@@ -8,7 +8,7 @@ from modelsvc.algebra.system import System
 from modelsvc.algebra.units import UnitError
 from modelsvc.findings import Finding, InputError
 from modelsvc.plant.document import Document
-from modelsvc.plant.hints import about_bare_name, about_unknown_variable
+from modelsvc.plant.hints import about_bare_name, about_tag_as_variable, about_unknown_variable
 from modelsvc.plant.schema import PlantSpec
 from modelsvc.plant.validation import MAX_FINDINGS
 from modelsvc.thermo.streams import Stream
@@ -31,7 +31,8 @@ class Draft:
             code, message, next_step = error.findings[0].code, error.findings[0].message, error.findings[0].next_step
         except ExpressionError as error:
             text = self.expressions_at(*path)
-            code, message, next_step = "expression", str(error), about_bare_name(text, self.system) or error.next_step
+            hint = about_bare_name(text, self.system) or about_tag_as_variable(text, self.spec.tags, self.system)
+            code, message, next_step = "expression", str(error), hint or error.next_step
         except UnitError as error:
             code, message, next_step = "unit", f"has the wrong unit: {error}", ""
         else:
@@ -57,6 +58,7 @@ class Draft:
 
     def symbol(self, name: str) -> Value:
         if not self.system.has(name):
-            next_step = about_unknown_variable(name, self.system, self.streams)
+            next_step = about_tag_as_variable(name, self.spec.tags, self.system)
+            next_step = next_step or about_unknown_variable(name, self.system, self.streams)
             raise ExpressionError(f"uses {name}, which is not a variable.", next_step)
         return self.system.symbols[name]

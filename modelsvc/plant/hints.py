@@ -7,6 +7,7 @@ from modelsvc.algebra.system import System, Variable
 from modelsvc.algebra.units import converts
 from modelsvc.findings import did_you_mean, listing
 from modelsvc.plant.meters import MASS, VOLUME, flow_basis, standard_volume
+from modelsvc.plant.schema import TagSpec
 from modelsvc.thermo.streams import Stream
 
 _SURELY = 0.8  # how alike a misspelt quantity is. "T" and "F" are not
@@ -36,6 +37,15 @@ def about_bare_name(text: str, system: System) -> str:
     odd = (name for name in (*system.variables, *system.offers) if re.search(r"^\d|[^\w.]", name))
     bare = [name for name in odd if name in unquoted and re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", unquoted)]
     return f"Put the name in backticks, as `{bare[0]}`." if bare else ""
+
+
+def about_tag_as_variable(text: str, tags: Mapping[str, TagSpec], system: System) -> str:
+    """For a name or a faulty expression that holds a tag such as FI-101 in place of a variable. Else nothing."""
+    for name, tag in tags.items():
+        is_only_a_tag = name in text and not system.has(name) and system.has(tag.variable)
+        if is_only_a_tag and re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", text):
+            return f"{name} is a tag. Write the variable that it reads, {tag.variable}."
+    return ""
 
 
 def about_wrong_unit(unit: str, variable: Variable, system: System) -> str:

@@ -29,6 +29,8 @@ def refused(text):
         ("streams: {S-1: }\nequations: {a: 2*S-1.F = 3}", "backticks, as `S-1.F`."),
         ("streams: {S-1: }\nscenarios: {a: {maximize: S-1.F}}", "backticks, as `S-1.F`."),
         ("streams: {S-1: }\nequations: {a: 2*`S-1.F` = y}", "Declare it"),
+        (LINE + "tags: {FI-1: {variable: a.F, sigma: 1}}\nsetpoints: [FI-1]", "the variable that it reads, a.F."),
+        (LINE + "tags: {FI-1: {variable: a.F, sigma: 1}}\nequations: {e: b.F = 2*FI-1}", "FI-1 is a tag."),
         (PUMP % "efficency: 0.8", "Did you mean efficiency?"),
         (PUMP % "efficiency: {value: 0.8, sigma: 0.1, drfit: 1%/d}", "Did you mean drift?"),
         (LINE + "equipment: {H: {type: heater, in: a, out: b, duty: 5}}", "give its value under design."),
