@@ -3,6 +3,7 @@
 from django import template
 from django.utils.html import format_html
 
+from rtoweb.core.common.remarks import with_own_units
 from rtoweb.core.common.sentences import why_skipped, with_differences, with_names
 from rtoweb.core.common.units import Scale
 from rtoweb.core.common.words import UNITS_FIELD, Term, Words, units_of, words_for
@@ -65,11 +66,15 @@ def skip_reason(context: template.Context, reason: str) -> str:
 
 @register.simple_tag(takes_context=True)
 def finding_message(context: template.Context, message: str, code: str) -> str:
-    """A finding's, with plain names on a page of results. Elsewhere it is about what was typed, and stays as it is."""
+    """A finding's, with plain names and the user's units on a page of results.
+
+    Elsewhere it is about what was typed, and stays as it is.
+    """
     if not (context.get("words") or context.get("situation")):
         return message
     if code == "not-running":
         return skip_reason(context, message)
     if code in _ONLY_DIFFERENCES:
         return restated(context, message)
-    return with_names(message, page_words(context))
+    words = page_words(context)
+    return with_names(with_own_units(why_skipped(message, words), words), words)

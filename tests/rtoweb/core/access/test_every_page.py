@@ -35,7 +35,7 @@ IN_THE_FILES_UNITS = (
     "/edit/",
     "/links/new/",
 )
-SAID_TO_BE_UNCONVERTED = re.compile(r"Reads \w+ in t/h,|As recorded, in the plant file.*?</section>", re.DOTALL)
+SAID_TO_BE_UNCONVERTED = re.compile(r"Reads \w+ in t/h,")
 
 
 @pytest.fixture(scope="module")
