@@ -49,7 +49,7 @@ def _by_the_engine(attempt: Attempt, analysis: Analysis, sets: Measurements) -> 
         raise refusal(
             "no-sets",
             "This period has no measurement sets.",
-            "Choose another, or reconcile it under Periods, which makes them.",
+            "Choose another, or reconcile it under Economics > Period balance, which makes them.",
         )
     if analysis.kind == Analysis.Kind.CALIBRATION:
         progress = partial(attempt.report, f"Learning from {len(sets):,} sets")

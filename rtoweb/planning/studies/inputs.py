@@ -12,8 +12,28 @@ from rtoweb.planning.studies.requests import OverPeriod
 from rtoweb.solving.runs.models import Estimate
 from rtoweb.solving.runs.situation import situation_of
 
+FEWEST_SETS = 2
 MOST_SETS = 9_000  # a year of hours
 _BATCH = 200
+_NEEDS = {
+    "sweep": ("scenario", "readings"),
+    "past": ("scenario", "history"),
+    "structures": ("scenario", "setpoints", "history"),
+}
+
+
+def obstacles(plant: Plant) -> dict[str, str]:
+    """For each kind of study, the first of its needs that the plant does not meet, or nothing."""
+    revision = plant.revision
+    solved = revision.estimates.filter(solved=True, current=True)
+    dated = solved.filter(measurement_set__time__isnull=False)
+    has = {
+        "scenario": plant.scenarios.exists(),
+        "setpoints": bool(revision.model.spec.setpoints),
+        "readings": solved.exists(),
+        "history": dated[:FEWEST_SETS].count() == FEWEST_SETS,
+    }
+    return {kind: next((each for each in needs if not has[each]), "") for kind, needs in _NEEDS.items()}
 
 
 def starting_estimate(plant: Plant, set_id: int | None) -> Estimate:
@@ -37,9 +57,9 @@ def estimates_in(plant: Plant, period: OverPeriod) -> tuple[list[int], int, bool
     usable = usable.filter(measurement_set__time__gte=period.start, measurement_set__time__lt=period.end)
     of_set = {each: rest for each, *rest in usable.values_list("measurement_set", "id", "measurement_set__simulated")}
     found = [of_set[each] for each in sets if each in of_set]
-    if len(found) < 2:
+    if len(found) < FEWEST_SETS:
         message = f"Of the {len(sets):,} sets in this period, {len(found)} are reconciled with {plant.revision}."
-        raise conflict("not-reconciled", message, "Reconcile the period under Readings, Periods, or choose another.")
+        raise conflict("not-reconciled", message, "Reconcile it under Economics > Period balance, or choose another.")
     if len(found) > MOST_SETS:
         raise refusal("too-long", f"The period has {len(found):,} sets, and {MOST_SETS:,} is the most.", "Shorten it.")
     ids = [pk for pk, _ in found]

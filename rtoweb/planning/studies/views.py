@@ -5,7 +5,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from modelsvc.findings import InputError, refusal
+from modelsvc.findings import InputError
 from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.errors import status_of
@@ -15,6 +15,7 @@ from rtoweb.core.plants.services import find_plant
 from rtoweb.planning.studies import basis, services, tables
 from rtoweb.planning.studies.answers import question
 from rtoweb.planning.studies.forms import FORMS
+from rtoweb.planning.studies.inputs import obstacles
 from rtoweb.planning.studies.models import Study
 from rtoweb.planning.studies.presentation import page_of
 from rtoweb.solving.runs.comparison import compare
@@ -26,7 +27,8 @@ def studies(request: HttpRequest, slug: str) -> HttpResponse:
     plant = find_plant(request.user, slug)
     page = Paginator(services.study_list(plant), 30).get_page(request.GET.get("page"))
     listed = [(study, question(study)) for study in page]
-    return render(request, "planning/studies/list.html", {"plant": plant, "page": page, "studies": listed})
+    context = {"plant": plant, "page": page, "studies": listed, "lacks": obstacles(plant)}
+    return render(request, "planning/studies/list.html", context)
 
 
 def new(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
@@ -36,7 +38,7 @@ def new(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
     plant, status = context["plant"], 200
     require(request.user, Action.STUDY, plant)
     if not context["situation"].scenario_runs:
-        raise refusal("no-scenario", "A study runs a scenario, and this plant has none.", "Create one first.")
+        return redirect("studies", slug)  # which says what is missing
     earlier = plant.studies.filter(kind=kind, pk=like).first() if is_id(like) else None
     posted = request.POST if request.method == "POST" else None
     form = FORMS[kind](

@@ -61,6 +61,23 @@ def test_a_sweep_from_the_form_finds_the_price_at_which_feed_starts_to_pay(pages
     )
 
 
+def test_only_the_studies_that_can_work_are_offered_and_the_others_say_why(pages, engineer, plant, solve):
+    def offered():
+        page = text_of(pages.get("/plants/column/studies/"))
+        return [kind for kind in ("sweep", "past", "structures") if f"/studies/{kind}/" in page], page
+
+    assert offered()[0] == []
+    solve()
+    kinds, page = offered()
+    assert (kinds, page.count("It needs readings over time")) == (["sweep"], 2)
+    reconciled(engineer, plant, [(100, 60), (110, 66)])
+    assert offered()[0] == ["sweep", "past", "structures"]
+    plant.scenarios.all().delete()
+    kinds, page = offered()
+    assert (kinds, page.count("It needs a scenario")) == ([], 3)
+    assert pages.get("/plants/column/studies/sweep/").url == "/plants/column/studies/"
+
+
 def test_a_sweep_of_two_axes_has_every_point_and_a_page(api, pages, solve):
     solve()
     study = finished(api, "sweep", axes=[AXIS, {"kind": "max", "name": "feed", "start": 40, "stop": 120, "points": 3}])
