@@ -37,7 +37,8 @@ def trend_chart(
         if spans := spans_with(trace, status, MOST_SHADES):
             shade(chart, [(time_of(start), time_of(end)) for start, end in spans], name, colour, zone)
             chart.data[-1].fillpattern = {"shape": hatching, "size": 7, "solidity": 0.2}
-    chart.layout.xaxis.update(range=ends, nticks=5 if small else 10, hoverformat="%Y-%m-%d %H:%M", tickangle=0)
+    most_ticks = 5 if small else None  # or else as many as the screen has room for
+    chart.layout.xaxis.update(range=ends, nticks=most_ticks, hoverformat="%Y-%m-%d %H:%M", tickangle=0)
     if marked:
         (at,) = local([marked], zone)
         chart.add_shape(type="line", x0=at, x1=at, y0=0, y1=1, yref="paper", line={"color": GREY, "width": 2})
