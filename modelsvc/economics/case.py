@@ -37,15 +37,8 @@ class Case:
         self.plant, self.scenario = plant, scenario
         self.constraints = compile_scenario(plant, scenario)[1]
         ranges = {**plant.spec.limits, **scenario.limits}
-        self.limits = [
-            Limit(
-                name,
-                plant.variables[name].unit,
-                -math.inf if r.min is None else r.min,
-                math.inf if r.max is None else r.max,
-            )
-            for name, r in ranges.items()
-        ] + [
+        self.limits = [Limit(name, plant.variables[name].unit, *each.ends) for name, each in ranges.items()]
+        self.limits += [
             Limit(each.name, "", -math.inf if each.sense == "<=" else 0.0, math.inf if each.sense == ">=" else 0.0)
             for each in self.constraints
         ]

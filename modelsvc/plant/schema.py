@@ -82,6 +82,11 @@ class Range(Section):
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
         return self
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The min and the max, infinite where they are not given."""
+        return -math.inf if self.min is None else self.min, math.inf if self.max is None else self.max
+
 
 class VariableSpec(Range):
     """A variable. `min` and `max` are physical bounds; operating limits go under `limits`."""

@@ -45,8 +45,8 @@ def restrict(policy: Policy, spec: ScenarioSpec, now: Estimate, applied: Mapping
             return Restricted(spec, dict(applied), check=check)
         own = spec.limits.get(name) or model.spec.limits.get(name) or Range()
         allowance = _also_as_read(stated, now, name, biases)
-        low = max(allowance.low, -math.inf if own.min is None else own.min)
-        high = min(allowance.high, math.inf if own.max is None else own.max)
+        own_low, own_high = own.ends
+        low, high = max(allowance.low, own_low), min(allowance.high, own_high)
         why_not = allowance.why_not or _out_of_reach(policy, model, name, allowance, applied.get(name, value))
         if not why_not and low > high:
             why_not = "has no value within both the operator's limits and the scenario's"
