@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from modelsvc.learning import total_sigma
 from rtoweb.control.setpoints.models import Publication
 from rtoweb.control.setpoints.track_record import outcomes
-from rtoweb.core.common.charts import GREY, INK, time_chart
+from rtoweb.core.common.charts import GREY, INK, time_chart, titled
 from rtoweb.core.common.words import Z_95
 from rtoweb.solving.runs.gains import with_sigma
 
@@ -36,7 +36,7 @@ def gains_of(publications: Sequence[Publication]) -> Gains | None:
     predicted = [(each.predicted_gain, each.predicted_gain_sigma) for each in alike]
     achieved = [(each.achieved_gain or 0.0, each.achieved_gain_sigma) for each in alike]
 
-    chart = time_chart(f"Gain, {unit}".removesuffix(", "))
+    chart = time_chart(titled("Gain", unit))
     labels = [f"{each.run_id}{' trial' if each.trial else ''}" for each in alike]
     chart.update_xaxes(type="category", title="Run").update_yaxes(zeroline=True, zerolinecolor=GREY)
     for name, colour, symbol, gains in (

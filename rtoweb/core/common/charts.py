@@ -21,6 +21,11 @@ def plain(text: str) -> str:
     return escape(text, quote=False)
 
 
+def titled(name: str, unit: str) -> str:
+    """The title of an axis or a chart, with its unit if it has one."""
+    return f"{name}, {unit}" if unit else name
+
+
 def row_chart(labels: Sequence[str], axis_title: str, row_height: int = 22) -> go.Figure:
     """An empty chart with a row per label, from the top down. Traces give the row's number as y."""
     return go.Figure(

@@ -39,10 +39,8 @@ class Term(Scales):
 
     @property
     def in_sentence(self) -> str:
-        """The label without a capital that only begins a line: "feed", but "R3 inlet temperature" and "HP steam"."""
-        first_word = self.label.partition(" ")[0].replace("-", "")
-        is_word = self.label != self.name and first_word.isalpha() and first_word[1:].islower()
-        return self.label[0].lower() + self.label[1:] if is_word else self.label
+        """The label as it stands inside a sentence. A bare identifier stays as it is."""
+        return self.label if self.label == self.name else in_sentence(self.label)
 
     @property
     def with_article(self) -> str:
@@ -61,6 +59,10 @@ class Term(Scales):
     def text(self, stored: float | None, sigma: float | None = None, *, digits: int = 4) -> str:
         """A value with its unit. A switch is on or off, and a count has no decimals."""
         return self.state(stored) or self.value.text(stored, sigma, digits=digits)
+
+    def easing(self, side: str | None) -> str:
+        """One unit of easing its limit on this side: "t/h more" for a max, and "t/h less" for a min."""
+        return f"{self.difference.unit or 'unit'} {'more' if side == 'max' else 'less'}"
 
     def state(self, stored: float | None) -> str:
         """Empty unless it is a whole number, which the mean of an hour with a start in it is not."""
@@ -130,6 +132,13 @@ class Words:
     ) -> Term:
         scales = self.units.scales(unit, from_zero)
         return Term(scales.value, scales.difference, name, label, self.model.spec.profit_unit, *bounds, is_whole)
+
+
+def in_sentence(label: str) -> str:
+    """Without a capital that only begins a line: "feed", but "R3 inlet temperature" and "HP steam"."""
+    first_word = label.partition(" ")[0].replace("-", "")
+    is_word = first_word.isalpha() and first_word[1:].islower()
+    return label[0].lower() + label[1:] if is_word else label
 
 
 def units_of(request: HttpRequest) -> Units:

@@ -1,6 +1,6 @@
 import plotly.graph_objects as go
 
-from rtoweb.core.common.charts import INK, PALE, plain, row_chart
+from rtoweb.core.common.charts import INK, PALE, plain, row_chart, titled
 from rtoweb.core.common.units import Scale
 from rtoweb.monitoring.placement.options import Option
 
@@ -12,7 +12,7 @@ def advice_chart(sigma_now: float | None, options: list[Option], scale: Scale) -
         return None
     labels = ["As it is", *(each.label for each in shown)]
     sigmas = scale.show([sigma_now, *(each.improvement.sigma for each in shown)])
-    figure = row_chart(labels, f"Sigma, {scale.unit}" if scale.unit else "Sigma", row_height=32)
+    figure = row_chart(labels, titled("Sigma", scale.unit), row_height=32)
     figure.add_bar(
         x=sigmas,
         y=list(range(len(labels))),

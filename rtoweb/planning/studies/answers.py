@@ -114,7 +114,7 @@ def _what_changes(words: Words, change: Change) -> str:
     if change.first.kind == "zero":
         return f"the profit turns {'positive' if (above.objective or 0) > 0 else 'negative'}"
     if change.is_edge:
-        side, status = ("below", below.status) if above.status == "solved" else ("above", above.status)
+        side, status = change.unsolved_side
         return f"{side} this {_OUTCOMES[status]}"
     new = [binding_in_words(words, each) for each in above.binding if each not in below.binding]
     old = [binding_in_words(words, each) for each in below.binding if each not in above.binding]
@@ -158,7 +158,7 @@ def sweep_answer(study: Study, sweep: Sweep) -> str:
 
 
 def _edge(axis: ShownAxis, edge: Change) -> str:
-    side, status = ("below", edge.below.status) if edge.above.status == "solved" else ("above", edge.above.status)
+    side, status = edge.unsolved_side
     return f"{side} {axis.where(edge).removeprefix('at ')} {_OUTCOMES[status]}"
 
 

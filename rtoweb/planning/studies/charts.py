@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 
 from modelsvc.economics import Loss, Point, Shortfall, Sweep, durations
 from modelsvc.findings import significant
-from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, MOST_ROWS, PALE, plain, row_chart
+from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, MOST_ROWS, PALE, plain, row_chart, titled
 from rtoweb.core.common.units import Scale
 from rtoweb.core.common.words import Term
 from rtoweb.planning.economics.charts import BAR, headed_rows
@@ -24,10 +24,6 @@ _SHADES = ("#f1f3f5", "#b9c2ca", "#dce1e5", "#8d99a3", "#cbd2d8", "#a3aeb7")
 Panel = tuple[str, go.Figure]
 
 
-def _titled(name: str, unit: str) -> str:
-    return f"{name}, {unit}" if unit else name
-
-
 def _plane(x_title: str, y_title: str = "", height: int = 300) -> go.Figure:
     chart = row_chart([], x_title)
     y_axis = {"title": plain(y_title), "gridcolor": GRID, "zerolinecolor": GREY, "automargin": True, "fixedrange": True}
@@ -40,7 +36,7 @@ def _six_digits(value: float | None) -> float | None:
 
 
 def _axis_titles(study: Study) -> list[str]:
-    return [_titled(capfirst(axis.label), axis.scale.unit) for axis in shown_axes(study)]
+    return [titled(capfirst(axis.label), axis.scale.unit) for axis in shown_axes(study)]
 
 
 def _setpoints(study: Study) -> list[Term]:
@@ -99,11 +95,11 @@ def line_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
     _add_band(gain, [show(point.x) for point in sweep.points], gains, sigmas)
     best = line([point.objective for point in points], objective.value, 300)
     main = [
-        (_titled(f"{objective} at the optimum", objective.unit), best),
-        (_titled("Gain by moving, ± one sigma", objective.difference.unit), gain),
+        (titled(f"{objective} at the optimum", objective.unit), best),
+        (titled("Gain by moving, ± one sigma", objective.difference.unit), gain),
     ]
     return main, [
-        (_titled(term.label, term.unit), line([point.setpoints.get(term.name) for point in points], term.value, 190))
+        (titled(term.label, term.unit), line([point.setpoints.get(term.name) for point in points], term.value, 190))
         for term in _setpoints(study)
     ]
 
@@ -152,12 +148,12 @@ def map_charts(study: Study, sweep: Sweep) -> tuple[list[Panel], list[Panel]]:
         objective.update_layout(showlegend=True, margin={"t": 30})
 
     def setpoint(term: Term) -> Panel:
-        return _titled(term.label, term.unit), heatmap(lambda p: term.value.show(p.setpoints.get(term.name)), 240)
+        return titled(term.label, term.unit), heatmap(lambda p: term.value.show(p.setpoints.get(term.name)), 240)
 
     gain = heatmap(lambda point: goal.difference.show(point.gain), 240)
-    main = [("Regions", areas), (_titled(f"{goal} at the optimum", goal.unit), objective)]
+    main = [("Regions", areas), (titled(f"{goal} at the optimum", goal.unit), objective)]
     return main, [
-        (_titled("Gain by moving the setpoints", goal.difference.unit), gain),
+        (titled("Gain by moving the setpoints", goal.difference.unit), gain),
         *map(setpoint, _setpoints(study)),
     ]
 
@@ -175,13 +171,13 @@ def past_charts(study: Study, found: Shortfall) -> list[Panel]:
     times = thin["time"].tolist()
     gain = _plane(f"Time, {zone}").update_layout(margin={"t": 8})
     _add_band(gain, times, scale.show(thin["gain"].to_numpy()), scale.show(thin["sigma"].to_numpy()))
-    panels = [(_titled("Gain by moving, ± one sigma", scale.unit), gain)]
+    panels = [(titled("Gain by moving, ± one sigma", scale.unit), gain)]
     if found.total:
         total = _plane(f"Time, {zone}").update_layout(margin={"t": 8})
         of_total = total_scale(study, found)
         sums = thin["sum"] * of_total.show(found.total) / thin["sum"].iloc[-1]
         total.add_scatter(x=times, y=sums.tolist(), mode="lines", line={"color": INK}, name="")
-        panels.append((_titled("Summed over time", of_total.unit), total))
+        panels.append((titled("Summed over time", of_total.unit), total))
     return panels
 
 
@@ -189,7 +185,7 @@ def loss_chart(study: Study, losses: Sequence[Loss]) -> go.Figure | None:
     if not (ranked := [each for each in losses if each.total is not None][:MOST_ROWS]):
         return None
     scale = objective_of(study).difference
-    chart = headed_rows([each.name for each in ranked], _titled("Expected loss", scale.unit))
+    chart = headed_rows([each.name for each in ranked], titled("Expected loss", scale.unit))
     for part, name, colour, pattern in [
         ("nominal", "Its equations", GREY, "/"),
         ("disturbance", "Disturbances", INK, ""),

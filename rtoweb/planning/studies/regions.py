@@ -86,6 +86,11 @@ class Change:
         """Whether there is no optimum on one side."""
         return not self.below.status == self.above.status == "solved"
 
+    @property
+    def unsolved_side(self) -> tuple[str, str]:
+        """Of an edge: whether the optimum is lacking "below" or "above" it, and the status there."""
+        return ("below", self.below.status) if self.above.status == "solved" else ("above", self.above.status)
+
 
 def changes(sweep: Sweep) -> list[Change]:
     found: list[Change] = []

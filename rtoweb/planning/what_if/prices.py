@@ -7,7 +7,7 @@ from math import inf
 import plotly.graph_objects as go
 
 from modelsvc.economics import MOST_PRICES, SWING, PriceEnd, PriceRange, PriceRanges
-from rtoweb.core.common.charts import GREY, INK, PALE
+from rtoweb.core.common.charts import GREY, INK, PALE, titled
 from rtoweb.core.common.numbers import figure
 from rtoweb.core.common.words import Term, Words
 from rtoweb.planning.economics.charts import BAR, headed_rows
@@ -93,9 +93,9 @@ class Prices:
 
     @property
     def effects_chart(self) -> go.Figure:
-        title = f"Profit that {SWING:.0%} of the price is worth, {self.run.optimum.objective_unit}"
+        title = titled(f"Profit that {SWING:.0%} of the price is worth", self.run.optimum.objective_unit)
         effects = [row.effect for row in self.rows]
-        chart = self._chart(title.removesuffix(", ")).update_xaxes(range=[0, 1.2 * max(effects) or 1])
+        chart = self._chart(title).update_xaxes(range=[0, 1.2 * max(effects) or 1])
         labels = {
             "text": [figure(each, digits=3) for each in effects],
             "textposition": "outside",

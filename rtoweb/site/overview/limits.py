@@ -126,4 +126,4 @@ def _worth(term: Term, side: str, optimum: Optimization | None, units: Units) ->
         return ""
     gain = abs(term.price(optimum.objective_unit).show(limit.marginal_value))
     amount = units.scales(optimum.objective_unit, from_zero=False).difference.text(gain, digits=3)
-    return f"One {term.difference.unit or 'unit'} {'more' if side == 'max' else 'less'} is worth {amount}."
+    return f"One {term.easing(side)} is worth {amount}."

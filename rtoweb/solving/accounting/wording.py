@@ -4,6 +4,7 @@ from modelsvc.accounting import PeriodBalance, Stretch, Total
 from modelsvc.findings import amount, listing
 from rtoweb.core.common.numbers import figure
 from rtoweb.core.common.units import AS_STORED, Units
+from rtoweb.core.common.words import in_sentence
 
 _CLEAR = 2.0  # sigmas, beyond which a loss is news
 STATUSES = {
@@ -44,7 +45,7 @@ def headline(result: PeriodBalance, units: Units = AS_STORED) -> str:
     if len(products) < max(2, len(main.of("out"))):
         return came_in
     largest = max(products, key=lambda each: each.share or 0)
-    return f"{came_in}, and {largest.share:.1%} left as {_in_sentence(largest.label)}"
+    return f"{came_in}, and {largest.share:.1%} left as {in_sentence(largest.label)}"
 
 
 def coverage(result: PeriodBalance) -> str:
@@ -83,10 +84,3 @@ def line(total: Total) -> str:
 def percentage(share: float | None, sigma: float | None) -> str:
     """Without its sign. An exact one has a decimal."""
     return figure(None if share is None else 100 * share, 100 * (sigma or 0.01))
-
-
-def _in_sentence(label: str) -> str:
-    first_word = label.partition(" ")[0]
-    return (
-        label[0].lower() + label[1:] if first_word.isalpha() and first_word.istitle() and len(first_word) > 1 else label
-    )

@@ -3,7 +3,7 @@ from __future__ import annotations  # so that Plotly is loaded only to draw
 import plotly.graph_objects as go
 
 from modelsvc import Optimization, Reconciliation
-from rtoweb.core.common.charts import GREY, INK, PALE, row_chart
+from rtoweb.core.common.charts import GREY, INK, PALE, row_chart, titled
 from rtoweb.core.common.numbers import figure
 from rtoweb.core.common.words import Words
 
@@ -38,7 +38,7 @@ def waterfall(optimum: Optimization, now: Reconciliation, words: Words) -> go.Fi
     for _, change in changes:
         ends.append(ends[-1] + change)
     unit, rows = optimum.objective_unit, len(changes) + 2
-    chart = row_chart([first, *(name for name, _ in changes), "Optimum"], f"Profit, {unit}" if unit else "Profit", 30)
+    chart = row_chart([first, *(name for name, _ in changes), "Optimum"], titled("Profit", unit), 30)
     chart.add_scatter(
         x=[end for end in ends for _ in range(2)],
         y=[row + step for row in range(rows - 1) for step in (0, 1)],

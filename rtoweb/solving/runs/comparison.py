@@ -170,7 +170,7 @@ def _worth(limit: LimitResult, optimum: Optimization, objective: Term, term: Ter
     if not limit.marginal_value:
         words = "Easing it alone earns nothing"
     else:
-        step = f"{term.difference.unit or 'unit'} {'more' if limit.active == 'max' else 'less'}"
+        step = term.easing(limit.active)
         words = f"Worth {worth(limit.marginal_value, objective, term)} per {step}"
     if optimum.choices:
         words += ", with no switch"

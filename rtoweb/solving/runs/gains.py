@@ -114,7 +114,7 @@ class Gain:
     def _worth(self, name: str, limit: LimitResult) -> str:
         term = self.words.variable(name)
         if limit.marginal_value:
-            step = f"{term.difference.unit or 'unit'} {'more' if limit.active == 'max' else 'less'}"
+            step = term.easing(limit.active)
             sentence = f"One {step} on {term.in_sentence} is worth {worth(limit.marginal_value, self.objective, term)}."
         else:
             sentence = f"Easing {term.in_sentence} alone earns nothing."
