@@ -74,11 +74,11 @@ def _why_reopen(finding: FaultFinding, name: str, exam: Examination) -> str:
 
 
 def _no_longer_shown(finding: FaultFinding, exam: Examination) -> None:
-    is_gone, finding.outlook_reason = _ruled_out(finding, exam)
-    finding.outlook = Outlook.GONE if is_gone else Outlook.UNDECIDED
+    is_gone, reason = _ruled_out(finding, exam)
     if is_gone:
-        finding.log(finding.outlook_reason)
-        finding.state = State.CLOSED if finding.is_open else finding.state
+        finding.mark_gone(reason)
+    else:
+        finding.outlook, finding.outlook_reason = Outlook.UNDECIDED, reason
 
 
 def _ruled_out(finding: FaultFinding, exam: Examination) -> tuple[bool, str]:
@@ -122,7 +122,5 @@ def _clear_instruments(explanation: FaultFinding, exam: Examination) -> None:
         is_its_effect = finding.suspects[0] in (*change.tags, *change.alternatives)
         is_misfit = evidence.verdict not in ("frozen", "missing") and finding.suspects[0] not in exam.out_of_service
         if is_its_effect and is_misfit and evidence.since and change.since and evidence.since > change.since - AT_ONCE:
-            finding.outlook, finding.state = Outlook.GONE, State.CLOSED if finding.is_open else finding.state
-            finding.outlook_reason = f"Finding {explanation.pk} explains the readings better: {change.reason}"
+            finding.mark_gone(f"Finding {explanation.pk} explains the readings better: {change.reason}")
             finding.save()
-            finding.log(finding.outlook_reason)

@@ -170,6 +170,13 @@ class FaultFinding(models.Model):
         size = abs(evidence.noise or evidence.bias or 0) / (evidence.sigma or 1)
         return not self.is_silence, self.is_change, not cost.unsafe, not self.is_leak, -(cost.at_stake or 0), -size
 
+    def mark_gone(self, reason: str) -> None:
+        """Its cause no longer shows, so it closes if it was open. The caller saves it."""
+        self.outlook, self.outlook_reason = self.Outlook.GONE, reason
+        if self.is_open:
+            self.state = self.State.CLOSED
+        self.log(reason)
+
     def log(self, text: str, author: models.Model | None = None, note: str = "") -> None:
         self.events.create(text=text, author=author, note=note)
 

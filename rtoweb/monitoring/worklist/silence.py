@@ -14,7 +14,7 @@ from rtoweb.inputs.links.models import Link
 from rtoweb.monitoring.worklist.diagnosing import Examination
 from rtoweb.monitoring.worklist.models import FaultFinding
 
-State, Outlook = FaultFinding.State, FaultFinding.Outlook
+Outlook = FaultFinding.Outlook
 
 
 def follow_silences() -> int:
@@ -32,9 +32,7 @@ def _follow(plant: Plant) -> int:
         link = links.pop(finding.link_id, None)
         finding.seen_at = timezone.now()
         if ending := _ending(link):
-            finding.outlook, finding.outlook_reason = Outlook.GONE, ending
-            finding.state = State.CLOSED if finding.is_open else finding.state
-            finding.log(ending)
+            finding.mark_gone(ending)
         elif link:
             _take_evidence(finding, link)
         finding.save()

@@ -35,8 +35,7 @@ def update_findings(plant: Plant, exam: Examination) -> None:
         if name and finding.outlook != Outlook.UNDECIDED:
             _still_there(finding, before, name, faults, exam)
         elif finding.outlook == Outlook.GONE:
-            finding.log(finding.outlook_reason)
-            finding.state = State.CLOSED if finding.is_open else finding.state
+            finding.mark_gone(finding.outlook_reason)
         finding.save()
     explained = explained_by_links(plant, faults, exam)
     for name in faults:
