@@ -5,13 +5,12 @@ from datetime import timedelta
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from modelsvc.plant import parse_duration
+from modelsvc.plant.schema import Duration
 from rtoweb.core.common.tls import THIS_MACHINE
 from rtoweb.core.opcua.endpoint import Endpoint
 
-Duration = Annotated[timedelta, BeforeValidator(parse_duration)]
 Text = Annotated[str, Field(min_length=1, max_length=500)]
 
 USUAL_TOLERANCE = 0.01  # of the largest step

@@ -6,7 +6,6 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_POST
 
@@ -17,6 +16,7 @@ from rtoweb.core.accounts.permissions import may
 from rtoweb.core.accounts.roles import ALLOWED, Action, Role
 from rtoweb.core.common.errors import cleaned, status_of
 from rtoweb.core.people.forms import NewUserForm, RoleForm, TokenForm, UnitsForm, UserForm
+from rtoweb.core.people.onward import onward_address
 from rtoweb.core.people.sign_in import remember_browser
 from rtoweb.core.plants.services import find_plant, visible_plants
 
@@ -27,9 +27,7 @@ CAME_BY_LINK = "came_by_link"
 @login_not_required
 @require_GET
 def sign_in_by_link(request: HttpRequest, user_id: int, key: str) -> HttpResponse:
-    wanted = request.GET.get("next", "")
-    is_own_page = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
-    onward = redirect(wanted if is_own_page else "home")
+    onward = redirect(onward_address(request))
     if user := services.user_for_link(user_id, key):
         login(request, user)
         request.session[CAME_BY_LINK] = True

@@ -51,10 +51,6 @@ class Reviewer:
     evidence: Callable[[Plant], list[Any]]  # changes when there is something new to look at
     obstacle: Callable[[Plant], str]  # why there is too little to look at, if there is
 
-    @property
-    def job_kind(self) -> str:
-        return self.model.JOB_KIND
-
     def reviews(self, plant: Plant) -> QuerySet:
         return self.model.objects.filter(plant=plant).select_related("job")
 

@@ -8,14 +8,13 @@ from django.utils import timezone
 from rtoweb.core.common.errors import cleaned
 from rtoweb.inputs.measurements.forms import DurationField
 from rtoweb.monitoring.watching.models import Watcher
+from rtoweb.solving.periods.forms import coverage_field
 
 
 class WatcherForm(forms.Form):
     average = DurationField(label="Average over", help_text="Such as 1 h: longer than the plant takes to settle")
     wait = DurationField(label="Wait for late readings", help_text="Longer than the slowest source takes")
-    coverage = forms.FloatField(
-        label="Least coverage, %", min_value=1, max_value=100, help_text="Of a window, by a tag"
-    )
+    coverage = coverage_field()
     catch_up_from = forms.DateTimeField(
         label="Catch up from",
         required=False,

@@ -9,7 +9,7 @@ from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
 from rtoweb.core.common.errors import conflict
 from rtoweb.core.jobs import services as jobs
-from rtoweb.core.jobs.models import Job
+from rtoweb.core.jobs.parts import STOPPED
 from rtoweb.core.plants.models import Plant
 from rtoweb.inputs.scenarios.models import Scenario
 from rtoweb.inputs.scenarios.services import create_scenario
@@ -18,7 +18,6 @@ from rtoweb.solving.runs import what_ifs
 from rtoweb.solving.runs.models import Estimate, Run
 
 MOST_TRIALS = 30  # that are kept for a user and a plant, besides the shared ones
-_INTERRUPTED = (Job.Status.CANCELLED, Job.Status.CRASHED)
 
 
 def find_trial(user: User, plant: Plant, key: str) -> Trial:
@@ -51,7 +50,7 @@ def start_trial(user: User, estimate: Estimate, scenario: Scenario, changes: Cha
 
 def _base_run(estimate: Estimate, scenario: Scenario) -> Run | None:
     bases = Trial.objects.filter(base__estimate=estimate, base__scenario_name=scenario.name).values("base")
-    runs = Run.records().filter(pk__in=bases).exclude(job__status__in=_INTERRUPTED).defer("estimate__data")
+    runs = Run.records().filter(pk__in=bases).exclude(job__status__in=STOPPED).defer("estimate__data")
     return next((run for run in runs if run.scenario_values == scenario.values), None)
 
 
@@ -130,5 +129,5 @@ def start_ranging(user: User, run: Run) -> Ranging:
     if reason := why_no_ranges(run):
         raise conflict("no-ranges", reason)
     run.plant.lock()
-    Ranging.objects.filter(run=run, job__status__in=_INTERRUPTED).delete()
+    Ranging.objects.filter(run=run, job__status__in=STOPPED).delete()
     return Ranging.records().filter(run=run).first() or Ranging(run=run).enqueue(user, run.plant)

@@ -174,7 +174,7 @@ def test_a_leak_is_a_finding_until_its_balance_closes(engineer, work):
 
 
 def test_the_button_the_signal_and_beat_start_one_diagnosis_between_them(pages, plant, deliver, work):
-    diagnoses = Job.objects.filter(kind=DIAGNOSIS.job_kind)
+    diagnoses = Job.objects.filter(kind=DIAGNOSIS.model.JOB_KIND)
     follow_plants()
     assert (pages.post("/plants/still/worklist/diagnose/").status_code, diagnoses.count()) == (409, 0)
     deliver(hours(0, 12))

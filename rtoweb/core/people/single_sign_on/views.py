@@ -8,13 +8,14 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme, urlencode
+from django.utils.http import urlencode
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET
 
 from modelsvc.findings import InputError, refusal
 from rtoweb import datadir
 from rtoweb.core.accounts.models import User
+from rtoweb.core.people.onward import onward_address
 from rtoweb.core.people.single_sign_on.options import Options
 
 log = logging.getLogger(__name__)
@@ -27,11 +28,10 @@ ONWARD = "after_single_sign_on"
 @never_cache
 @require_GET
 def begin(request: HttpRequest) -> HttpResponse:
-    options, wanted = _options(), request.GET.get("next", "")
+    options = _options()
     from rtoweb.core.people.single_sign_on import provider  # a site without single sign-on need not load Authlib
 
-    is_own_page = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
-    request.session[ONWARD] = wanted if is_own_page else reverse("home")
+    request.session[ONWARD] = onward_address(request)
     try:
         return redirect(provider.begin(options, request, return_address()))
     except InputError as error:
