@@ -2,30 +2,20 @@
 // Like some gateways, it refuses a write that carries a time. It adds the others to FOLDER/writes.
 const fs = require("fs");
 const ua = require("node-opcua");
-
-const [port, folder] = process.argv.slice(2);
+const { celsius, folder, newServer, start } = require("./common");
 
 async function main() {
-  const pki = (name) => new ua.OPCUACertificateManager({ rootFolder: `${folder}/${name}`, automaticallyAcceptUnknownCertificate: false });
-  const server = new ua.OPCUAServer({
-    port: Number(port),
-    host: "127.0.0.1",
-    hostname: "127.0.0.1",
-    serverCertificateManager: pki("pki"),
-    userCertificateManager: pki("users"),
+  const server = await newServer("bridge", {
     securityModes: [ua.MessageSecurityMode.SignAndEncrypt],
     securityPolicies: [ua.SecurityPolicy.Basic256Sha256],
     allowAnonymous: false,
-    userManager: { isValidUser: (user, password) => user === "bridge" && password === "s3cret word" },
   });
-  await server.initialize();
   const space = server.engine.addressSpace;
   const namespace = space.registerNamespace("urn:furnaces");
   const unit = namespace.addFolder(space.rootFolder.objects, { browseName: "Unit" });
   const nodes = {};
   const add = (name, dataType, value, analog) => {
     const options = { componentOf: unit, browseName: name, nodeId: `s=${name}`, dataType, minimumSamplingInterval: 0 };
-    const celsius = { engineeringUnits: ua.standardUnits.degree_celsius, engineeringUnitsRange: { low: 0, high: 500 } };
     const node = (nodes[name] = analog ? namespace.addAnalogDataItem({ ...options, ...celsius }) : namespace.addVariable(options));
     node.setValueFromSource({ dataType, value });
     const write = node.writeAttribute.bind(node);
@@ -42,9 +32,7 @@ async function main() {
   add("MODE", "Int32", 4);
   add("TARGET", "Float", 93, true);
   add("SP", "Float", 93, true);
-  await server.start();
-  fs.writeFileSync(`${folder}/server.der`, server.getCertificate());
-  console.log("done");
+  await start(server);
   process.stdin.on("end", process.exit).resume();
 }
 
