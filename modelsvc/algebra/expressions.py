@@ -18,6 +18,7 @@ Value = Any  # a float or a CasADi symbol: formulas are written once for both
 Lookup = Callable[[str], Value]
 OnCurve = Callable[[str, Value], Value]  # the value of the curve of that name
 Sense = Literal["=", "<=", ">="]
+ANY_SENSE: tuple[Sense, ...] = ("<=", ">=", "=")  # as a constraint may have
 
 _UNARY = {"exp": ca.exp, "log": ca.log, "log10": ca.log10, "sqrt": ca.sqrt, "abs": ca.fabs}
 _BINARY = {"logmean": log_mean}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import casadi as ca
 
 from modelsvc.algebra.expressions import (
+    ANY_SENSE,
     ExpressionError,
     Lookup,
     Sense,
@@ -38,7 +39,7 @@ def parse_scenario(scenario: Scenario, symbol: Lookup) -> tuple[Value, list[Cons
     constraints = []
     for name, text in scenario.constraints.items():
         try:
-            relation = parse_relation(text, ("<=", ">=", "="))
+            relation = parse_relation(text, ANY_SENSE)
             difference = relation.difference
             variables = frozenset(difference.names())
             constraints.append(Constraint(name, difference.evaluate(symbol), relation.sense, variables))

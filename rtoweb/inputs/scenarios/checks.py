@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from modelsvc import Plant as PlantModel
 from modelsvc import Scenario as ScenarioSpec
 from modelsvc.algebra import ExpressionError, parse_expression, parse_relation
+from modelsvc.algebra.expressions import ANY_SENSE
 from modelsvc.findings import Finding, InputError, did_you_mean, refusal
 from modelsvc.plant import MAX_NAME
 from rtoweb.core.plants.compiled import check_scenario
@@ -63,7 +64,7 @@ def misfit(model: PlantModel, spec: ScenarioSpec) -> tuple[Finding, ...]:
 
 def formula_faults(model: PlantModel, subject: str, text: str, relation: bool) -> list[Finding]:
     try:
-        formula = parse_relation(text, ("<=", ">=", "=")).difference if relation else parse_expression(text)
+        formula = parse_relation(text, ANY_SENSE).difference if relation else parse_expression(text)
     except ExpressionError as error:
         return [Finding(code="expression", message=f"{subject} {error}", next_step=error.next_step)]
     if not (names := dict.fromkeys(formula.names())):

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from modelsvc import Optimization, Reconciliation, Scenario
 from modelsvc.algebra import parse_relation
+from modelsvc.algebra.expressions import ANY_SENSE
 from modelsvc.estimation import KeyFigureResult
 from modelsvc.findings import listing
 from modelsvc.plant import Range
 from rtoweb.core.common.units import Units
 from rtoweb.core.common.words import Z_95, Term, Words
 from rtoweb.site.overview.figures import short
-from rtoweb.site.overview.profit import SENSES
 from rtoweb.solving.runs.gains import with_sigma
 
 NEAR = 0.01  # of the range between two limits, or of a limit that stands alone. Operators seldom run closer
@@ -111,7 +111,7 @@ def _pressed_constraints(
 ) -> Iterator[Pressed]:
     """One that is exactly met with no uncertainty, as is the load of a boiler that is off, presses nothing."""
     for name, text in scenario.constraints.items() if scenario else ():
-        found, side = constraints.get(name), _SIDES.get(parse_relation(text, SENSES).sense)
+        found, side = constraints.get(name), _SIDES.get(parse_relation(text, ANY_SENSE).sense)
         if found and found.value is not None and side:
             plain = words.units.scales("")
             term = Term(plain.value, plain.difference, name, name)

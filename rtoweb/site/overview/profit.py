@@ -21,7 +21,6 @@ from rtoweb.solving.runs.gains import with_sigma
 from rtoweb.solving.runs.models import Estimate, Run
 from rtoweb.solving.runs.situation import Situation, reconciled_sets
 
-SENSES: Any = ("<=", ">=", "=")
 _RECENT_CYCLES = 5  # that found an optimum, among which a learnt one is looked for
 _SURE = 1.645  # sigmas: a smaller gain has less than a 95% chance of being one
 _UNSOLVED = {"infeasible": "cannot meet its limits", "unbounded": "lacks a limit", "failed": "could not be solved"}

@@ -1,5 +1,6 @@
 from modelsvc import InputError, Optimization, Scenario, optimize
 from modelsvc.algebra import parse_relation
+from modelsvc.algebra.expressions import ANY_SENSE
 from modelsvc.estimation import Formulas
 from modelsvc.plant import Formula
 from rtoweb.celery import app
@@ -7,7 +8,7 @@ from rtoweb.core.jobs.kinds import handles
 from rtoweb.core.jobs.runner import Attempt
 from rtoweb.core.plants.models import Plant
 from rtoweb.site.overview.models import ProfitReview
-from rtoweb.site.overview.profit import PROFIT, SENSES, newest_estimate, scenario_of
+from rtoweb.site.overview.profit import PROFIT, newest_estimate, scenario_of
 from rtoweb.solving.runs.models import Estimate
 
 
@@ -33,7 +34,7 @@ def _solve(review: ProfitReview, estimate: Estimate, scenario: Scenario) -> None
         review.data = Optimization(status="failed", solver="ipopt", findings=error.findings).model_dump(mode="json")
         return
     if formulas := {
-        name: Formula(parse_relation(text, SENSES).difference) for name, text in scenario.constraints.items()
+        name: Formula(parse_relation(text, ANY_SENSE).difference) for name, text in scenario.constraints.items()
     }:
         found = Formulas(model, formulas, {}).at(estimate.result)
         review.constraint_data = {name: each.model_dump(mode="json") for name, each in found.items()}
