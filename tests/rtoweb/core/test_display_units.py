@@ -9,7 +9,7 @@ from django.template import Context, Template
 import modelsvc
 from modelsvc.findings import InputError
 from rtoweb.core.common.units import Units
-from rtoweb.core.common.words import Words, units_of
+from rtoweb.core.common.words import Words, in_sentence, units_of
 
 US, METRIC = Units("°F", "psi", "klb/h"), Units("°C", "bar", "t/h")
 KLB = 0.45359237  # t
@@ -133,3 +133,10 @@ def test_a_form_is_read_in_the_units_that_it_was_shown_in(pages, rf, engineer):
     with pytest.raises(InputError):
         units(shown_in="°R,,")
     assert pages.post("/account/units/", {"temperature": "°R"}).status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("label", "inside"), [("Feed", "feed"), ("Off-gas", "off-gas"), ("HP steam", "HP steam"), ("R3 inlet", "R3 inlet")]
+)
+def test_inside_a_sentence_a_label_keeps_only_the_capitals_of_a_name(label, inside):
+    assert in_sentence(label) == inside
