@@ -15,6 +15,7 @@ from modelsvc.accounting.rates import Rates, TimedSet
 from modelsvc.accounting.results import Circuit, PeriodBalance, Role, Status, Stretch, Total, Treatment
 from modelsvc.accounting.sums import Sums
 from modelsvc.accounting.timeline import INSTANT, Timeline
+from modelsvc.estimation.key_figures import CLEAR_OF_ZERO
 from modelsvc.plant.model import Plant, Vector
 from modelsvc.progress import Progress, no_progress
 
@@ -23,7 +24,6 @@ _ROUNDING = 1e-8
 _CLEAR = 3.0  # sigmas, beyond which a circuit does not close
 _SLIGHT = 0.002  # of the inflow: what rounded molar masses may leave in a reaction
 _OFTEN = 0.2  # of the reconciled hours; chance flags a healthy meter in fewer
-_CLEAR_OF_ZERO = 2.0  # sigmas. A share of a smaller inflow has no bounded 95% interval
 
 
 def period_balance(
@@ -128,7 +128,7 @@ class _Report:
         measured = metered[metered != 0] @ self.sums.measured[metered != 0] if metered.any() else np.nan
         figures = {"value": value, "sigma": self._sigma(part), "measured": None if np.isnan(measured) else measured}
         figures["estimated_hours"] = round(self.sums.estimated_hours[part != 0].max(), 6)
-        if whole > _CLEAR_OF_ZERO * self._sigma(inflow):
+        if whole > CLEAR_OF_ZERO * self._sigma(inflow):
             figures |= {"share": value / whole, "share_sigma": self._sigma(part - value / whole * inflow) / whole}
         return figures
 

@@ -24,7 +24,7 @@ from modelsvc.solvers.deadline import OutOfTime
 from modelsvc.solvers.evaluator import Evaluator
 from modelsvc.solvers.linearised import DAMPING
 
-_CLEAR_OF_ZERO = 2.0  # sigmas. With a divisor any nearer to zero, a ratio has no bounded 95% interval (Fieller 1954)
+CLEAR_OF_ZERO = 2.0  # sigmas. With a divisor any nearer to zero, a ratio has no bounded 95% interval (Fieller 1954)
 _ROUNDING = 1e-7  # of the terms that a quantity is made of
 _STEEPEST = 1e100  # slope, whose square must still be a number
 _PROBES = np.array([-100, -1, -0.01, 0.01, 1, 100])  # moves of what is unobservable, in the variables' own sizes
@@ -66,7 +66,7 @@ class Formulas:
             rounding = _ROUNDING * np.abs(slopes) @ linear.scale
             errors = errors_of(slopes * _widening(sigmas, fit, effects), linear, effects)
             spreads = np.where(is_smooth, [error.sigma for error in errors], np.nan)
-            may_be_zero = np.abs(values) <= np.fmax(_CLEAR_OF_ZERO * spreads, rounding)
+            may_be_zero = np.abs(values) <= np.fmax(CLEAR_OF_ZERO * spreads, rounding)
         results = {}
         for row, (name, divisors) in enumerate(self.divisors.items()):
             unit = self.units.get(name, "")

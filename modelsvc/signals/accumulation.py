@@ -17,9 +17,9 @@ from modelsvc.findings import Finding, listing
 from modelsvc.plant.meters import MASS, MOLES, VOLUME, flow_basis
 from modelsvc.plant.model import Plant, Tag, Vector
 from modelsvc.plant.rate_tags import Gauge
-from modelsvc.signals.averaging import Ticks, ticks
+from modelsvc.signals.averaging import GAP, Ticks, ticks
 from modelsvc.signals.measurements import Measurements
-from modelsvc.signals.movement import GAP, HOUR, window_extremes
+from modelsvc.signals.movement import HOUR, window_extremes
 from modelsvc.thermo.streams import FLOWS, Stream
 
 Track = tuple[Ticks, Vector]

@@ -15,6 +15,8 @@ Ticks = NDArray[np.int64]  # microseconds since 1970, UTC
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 DAY = timedelta(days=1)
 MICROSECOND = timedelta(microseconds=1)
+GAP = 1.5  # times the usual step: readings further apart have a gap between them
+_LONGEST_HELD = 10  # times the usual long gap, in a historian that stores only changes
 
 
 def ticks(index: pd.Index) -> Ticks:
@@ -72,7 +74,7 @@ def expiries(times: Ticks) -> Ticks:
     gaps = np.diff(times)
     ranks = [(len(gaps) - 1) // 2, len(gaps) * 9 // 10]
     step, long_gap = np.partition(gaps, ranks)[ranks]
-    longest = 1.5 * step if long_gap <= 1.5 * step else 10 * long_gap
+    longest = GAP * step if long_gap <= GAP * step else _LONGEST_HELD * long_gap
     return times + np.append(np.where(gaps <= longest, gaps, step), step)
 
 

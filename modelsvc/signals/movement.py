@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from modelsvc.plant.model import Vector
-from modelsvc.signals.averaging import Ticks, ticks
+from modelsvc.signals.averaging import GAP, Ticks, ticks
 
 HOUR = 3_600_000_000  # ticks
 _EDGE = 10  # a window's last tenth stands for its end: long enough to average noise, short enough to show a lag
-GAP = 1.5  # times the usual step; rows further apart say nothing of the rate between them
 
 
 @dataclass(frozen=True, eq=False)

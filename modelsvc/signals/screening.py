@@ -43,8 +43,7 @@ def screen(
     tag: Tag, times: Ticks, values: Vector, frozen_after: timedelta | None, reported: slice = slice(None)
 ) -> tuple[Vector, list[Finding]]:
     """`values` with NaN where out of the instrument's range or frozen, and a warning for each kind in `reported`."""
-    low = -np.inf if tag.spec.min is None else tag.spec.min
-    high = np.inf if tag.spec.max is None else tag.spec.max
+    low, high = tag.spec.ends
     faults = {"out-of-range": ((values < low) | (values > high), f"are outside its range of {low:g} to {high:g}")}
     if frozen_after and not tag.spec.valid_for and not tag.is_state:
         faults["frozen"] = (frozen(times, values, frozen_after), "are frozen at one value")
