@@ -1,5 +1,5 @@
 """The web application and the command line. Importing this package loads neither Django nor Celery."""
 
-from importlib.metadata import version
-
-__version__ = version("rtoweb")
+# Stated here, as the metadata of an editable installation stays as it was when the clone is updated.
+# Stored results name the version that made them, and another version does not reuse them.
+__version__ = "0.2.0"
