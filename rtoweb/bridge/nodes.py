@@ -72,10 +72,17 @@ class Nodes:
         }
 
     def _shared(self) -> Iterator[str]:
-        """So that a slip in the file cannot make the bridge set a switch, or move a controller without a commit."""
-        for place in self.types:
-            if others := [str(other) for other, node in self.ids.items() if other != place and node == self.ids[place]]:
-                yield f"{place}: the bridge writes this node, so it cannot also be {listing(others)}."
+        """So that a slip in the file cannot make the bridge set a switch, or move a controller without a commit.
+
+        Nor may it measure a step from the wrong value, such as another controller's setpoint.
+        """
+        for place, own in self.ids.items():
+            others = [other for other, node in self.ids.items() if other != place and node == own]
+            names = listing([str(other) for other in others])
+            if others and place in self.types:
+                yield f"{place}: the bridge writes this node, so it cannot also be {names}."
+            elif others and place.key == "working" and self.types.keys().isdisjoint(others):
+                yield f"{place}: steps are measured from this node, so it cannot also be {names}."
 
     def _wrong_types(self) -> Iterator[str]:
         for place, kind in self.types.items():

@@ -168,7 +168,7 @@ def test_the_value_as_read_is_written_in_the_nodes_unit_and_a_ramp_is_acknowledg
 
 
 def test_a_plain_number_is_written_as_it_is_or_as_a_percentage(start, dcs, rest):
-    bridge = start(loops={"a": {"unit": "%", "working": "ns=2;s=b.SP"}, "b": {"unit": "-"}})
+    bridge = start(loops={"a": {"unit": "%", "node_unit": "t/h"}, "b": {"unit": "-"}})
     rest.publish({"a": 1.02, "b": 99}, "")
     rounds(bridge, 1)
     assert dcs.setpoints == (102, 99)
@@ -226,6 +226,8 @@ def test_the_watchdog_can_also_stand_for_the_cycle(start, dcs, rest):
     [
         ({"watchdog": "nsu=urn:furnaces;s=RTO.ENABLE"}, "watchdog: the bridge writes this node, so it cannot also be"),
         ({"loops": {"a": {"target": "ns=2;s=a.SP"}}}, "cannot also be a > working"),
+        ({"loops": {"b": {"working": "nsu=urn:furnaces;s=a.SP"}}}, "measured from this node, so it cannot also be b"),
+        ({"loops": {"a": {"high": "ns=2;s=a.SP"}}}, "measured from this node, so it cannot also be a > high"),
         ({"loops": {"b": {"low": "b.LO"}}}, "b > low: the control system has no variable b.LO"),
         ({"loops": {"a": {"unit": "kg/s"}}}, 'a > working: the node is in "t/h", and the file says kg/s'),
         ({"sequence": "ns=2;s=a.MODE", "loops": {"a": {"mode": "ns=2;s=b.MODE"}}}, "must hold a number"),
