@@ -2,9 +2,10 @@
 
 from functools import lru_cache
 
-from modelsvc import example_history, example_names, example_source, example_story
+from modelsvc import example_names, example_source, example_story, parse_plant, simulate_history
 from modelsvc.plant import read_document
 from modelsvc.signals import read_export
+from modelsvc.synthetic import parse_story
 from rtoweb.core.plants.models import Plant
 from rtoweb.inputs.measurements.choices import Choices
 from rtoweb.inputs.measurements.services import sets_of, store_export
@@ -19,12 +20,13 @@ def example_of(plant: Plant) -> str | None:
     if plant.slug in names:
         return plant.slug
     first = plant.revisions.values_list("source", flat=True).get(number=1)
-    return next((name for name in names if _substance(example_source(name)) == _substance(first)), None)
+    return next((name for name in names if _instruments(example_source(name)) == _instruments(first)), None)
 
 
 @lru_cache(maxsize=64)
-def _substance(source: str) -> str:
-    return repr({key: value for key, value in read_document(source).data.items() if key not in ("name", "description")})
+def _instruments(source: str) -> str:
+    """A copy is known by its tags, as the rest of an example may change from one release to the next."""
+    return repr(read_document(source).data.get("tags"))
 
 
 def store_history(period: Period) -> list[int]:
@@ -32,8 +34,11 @@ def store_history(period: Period) -> list[int]:
 
     They are of the example as it ships, and so in the units of the first revision.
     """
-    history = example_history(period.example)
+    story = parse_story(example_story(period.example) or "")
+    if not period.revision.model.spec.running:  # it would take the readings of a stopped plant for faults
+        story = story.model_copy(update={"shutdowns": []})
+    history = simulate_history(parse_plant(example_source(period.example)), story)
     first = period.plant.revisions.get(number=1)
-    export = read_export(first.model, history.readings.to_csv().encode() if history else b"", ORIGIN)
+    export = read_export(first.model, history.readings.to_csv().encode(), ORIGIN)
     stored = store_export(period.author, first, export, sets_of(first, export, Choices()), Choices())
     return [each.pk for each in stored.sets]

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 from django.utils.html import strip_tags
 
-from modelsvc import parse_plant, simulate_history
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.jobs.runner import execute
 from rtoweb.core.plants.services import change_tags, create_plant
@@ -31,6 +30,7 @@ equations: {split: tops = 0.6*feed}
 design: {feed: 100}
 tags: {FI-1: {variable: feed, sigma: 0.1}, FI-4: {variable: tops, sigma: 1}}
 """
+RUNNING = "running: {FI-1: {min: 70}}\n"
 STORY = "{start: 2025-03-01T00:00:00Z, length: 5h, step: 1h, seed: 1}"
 
 
@@ -210,7 +210,7 @@ def test_a_page_without_readings_says_how_to_get_some(pages, plant, page):
 def example(engineer, monkeypatch):
     """A plant made from an example whose story takes five hours."""
     monkeypatch.setattr(histories, "example_names", lambda: ["splitter"])
-    monkeypatch.setattr(histories, "example_history", lambda name: simulate_history(parse_plant(SPLITTER), STORY))
+    monkeypatch.setattr(histories, "example_source", lambda name: SPLITTER)
     for module in (histories, services):
         monkeypatch.setattr(module, "example_story", lambda name: STORY)
     return create_plant(engineer, SPLITTER.encode())
@@ -231,9 +231,22 @@ def test_a_history_is_not_mixed_into_real_readings(api, engineer, example):
     assert api.post("/api/v1/plants/splitter/simulated-history/").status_code == 409
 
 
-def test_a_renamed_copy_of_an_example_has_its_history(engineer, example, monkeypatch):
-    monkeypatch.setattr(histories, "example_source", lambda name: SPLITTER)
+def test_a_copy_has_its_history_also_after_a_release_has_added_to_the_example(engineer, example, monkeypatch):
+    monkeypatch.setattr(histories, "example_source", lambda name: SPLITTER + RUNNING)
     assert histories.example_of(create_plant(engineer, SPLITTER.replace("Splitter", "Mine").encode())) == "splitter"
+
+
+@pytest.mark.parametrize(("running", "statuses"), [("", {"solved"}), (RUNNING, {"solved", "skipped"})])
+def test_a_history_has_its_shutdown_only_for_a_plant_that_can_tell_one(
+    engineer, example, monkeypatch, running, statuses
+):
+    story = STORY.replace("seed: 1", "seed: 1, shutdowns: [{start: 2h}]")
+    monkeypatch.setattr(histories, "example_story", lambda name: story)
+    period = services.load_history(engineer, create_plant(engineer, (SPLITTER + running).encode()))
+    work_off()
+    assert set(period.windows.values_list("status", flat=True)) == statuses
+    feeds = [each.result.variables["feed"].value for each in Estimate.objects.filter(solved=True)]
+    assert min(feeds) > 70
 
 
 def test_a_plant_of_ones_own_has_no_history(api, engineer):
