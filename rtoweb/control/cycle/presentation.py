@@ -46,4 +46,5 @@ def cycle_context(request: HttpRequest, cycle: Cycle | None) -> dict[str, Any]:
         for name in run.revision.model.spec.setpoints
     ]
     lapse = lapse_of(cycle) if cycle.status == "proposed" else ""
-    return {"cycle": cycle, "words": words, "moves": moves, "warnings": warnings_of(run), "lapse": lapse}
+    warnings = cycle.publication.warnings if cycle.publication else warnings_of(run)  # as they were sent, if they were
+    return {"cycle": cycle, "words": words, "moves": moves, "warnings": warnings, "lapse": lapse}

@@ -20,6 +20,7 @@ class Gains:
     predicted: str
     achieved: str
     simulated: bool
+    lacks_sigmas: bool  # as the gains of version 0.1.0 do
     chart: go.Figure
 
 
@@ -43,11 +44,12 @@ def gains_of(publications: Sequence[Publication]) -> Gains | None:
         ("Predicted", GREY, "circle-open", predicted),
         ("Achieved", INK, "square", achieved),
     ):
+        bars = [None if sigma is None else Z_95 * sigma for _, sigma in gains]
         chart.add_scatter(
             name=name,
             x=labels,
             y=[gain for gain, _ in gains],
-            error_y={"array": [Z_95 * (sigma or 0.0) for _, sigma in gains], "thickness": 1, "width": 2},
+            error_y={"array": bars, "thickness": 1, "width": 2},
             mode="markers",
             marker={"color": colour, "symbol": symbol, "size": 7},
             offsetgroup=name,
@@ -58,7 +60,8 @@ def gains_of(publications: Sequence[Publication]) -> Gains | None:
     predicted_sigma = math.hypot(*(sigma or 0.0 for _, sigma in predicted))
     achieved_sigma = total_sigma([replace(each, sigma=each.noise) for each in moves])
     totals = _total(predicted, predicted_sigma, unit), _total(achieved, achieved_sigma, unit)
-    return Gains(len(alike), *totals, simulated, chart)
+    lacks_sigmas = any(sigma is None for _, sigma in achieved)
+    return Gains(len(alike), *totals, simulated, lacks_sigmas, chart)
 
 
 def _total(gains: Sequence[tuple[float, float | None]], sigma: float, unit: str) -> str:

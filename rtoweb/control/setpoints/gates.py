@@ -6,6 +6,7 @@ from modelsvc import Plant as PlantModel
 from modelsvc import Reconciliation
 from modelsvc.estimation import CANNOT_FOLLOW
 from modelsvc.findings import Finding, listing
+from rtoweb import __version__
 from rtoweb.control.setpoints.track_record import error_share, not_predicting
 from rtoweb.solving.runs.models import Run
 
@@ -22,6 +23,7 @@ SERIOUS = (
     "switch-unread",
     "switch-unclear",
     "not-a-what-if",
+    "other-version",
 )
 
 UNSOLVED = {
@@ -57,7 +59,16 @@ def warnings_of(run: Run) -> list[Finding]:
         return []
     warnings = [finding for finding in run.findings if finding.severity == "warning"]
     share = error_share(run.estimate, run.optimization.objective_unit)
-    return warnings + biased_setpoints(run.revision.model, run.estimate.result) + not_predicting(share)
+    biased = biased_setpoints(run.revision.model, run.estimate.result)
+    return warnings + biased + not_predicting(share) + _other_version(run)
+
+
+def _other_version(run: Run) -> list[Finding]:
+    """Most reasons against a run are found when it is solved, so an older run can lack those of this version."""
+    if run.version == __version__:
+        return []
+    message = f"RTOweb {run.version} solved this run, so it has not had the checks of version {__version__}."
+    return [Finding(code="other-version", severity="warning", message=message, next_step="Run the scenario again.")]
 
 
 def biased_setpoints(model: PlantModel, at: Reconciliation) -> list[Finding]:
