@@ -77,7 +77,7 @@ def diagnose(
             return verdict("missing", "Its readings have stopped arriving.", rows[row + begins])
         if (row := frozen_since(frozen[:, k], held[:, k])) is not None:
             stuck = f"{held[row, k]:.6g} {plant.tags[name].unit}".rstrip()
-            return verdict("frozen", f"It has read exactly {stuck} ever since.", rows[row])
+            return verdict("frozen", f"It has read exactly {stuck}, without a change.", rows[row])
         if wild[:, k].any() and (row := missing_since(np.where(wild[:, k], np.nan, readings[:, k]))) is not None:
             return verdict("biased", "Its readings are far too large to be true.", rows[max(row, begins)])
         if layout.is_switch[k]:

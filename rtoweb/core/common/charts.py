@@ -7,8 +7,10 @@ from datetime import datetime
 from html import escape
 from textwrap import wrap
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 INK, GREY, PALE, GRID, ATTENTION = "#27313a", "#66727d", "#b9c2ca", "#e6e9ec", "#b23c0b"
 BAND = "rgba(102,114,125,0.22)"
@@ -81,9 +83,21 @@ def local(times: Iterable[datetime | None], zone: str) -> list[str | None]:
     return [time if isinstance(time, str) else None for time in clock]
 
 
-def add_band(
-    figure: go.Figure, name: str, x: list[str | None], low: pd.Series, high: pd.Series, colour: str = BAND
-) -> None:
-    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
-    figure.add_scatter(y=low.tolist(), showlegend=False, **edge)
-    figure.add_scatter(y=high.tolist(), name=name, fill="tonexty", fillcolor=colour, **edge)
+def band(
+    name: str,
+    x: list[str | None],
+    low: ArrayLike,
+    high: ArrayLike,
+    stretches: Iterable[slice] = (slice(None),),
+    colour: str = BAND,
+) -> go.Scatter:
+    """An outline for each stretch, since a fill between two lines would bridge the gaps."""
+    times, lows, highs = np.array(x, object), np.asarray(low, float), np.asarray(high, float)
+    is_known = np.isfinite(lows) & np.isfinite(highs)
+    outline_x, outline_y = [], []
+    for stretch in stretches:
+        rows = np.arange(len(times))[stretch][is_known[stretch]]
+        outline_x += [*times[rows], *times[rows[::-1]], None]
+        outline_y += [*highs[rows], *lows[rows[::-1]], np.nan]
+    style = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
+    return go.Scatter(x=np.array(outline_x, object), y=np.array(outline_y), name=name, **style)

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modelsvc.signals import time_of, utc_index
-from rtoweb.core.common.charts import BAND, GREY, INK, PALE, local, plain, time_chart
+from rtoweb.core.common.charts import GREY, INK, PALE, band, local, plain, time_chart
 from rtoweb.core.common.words import Term
 from rtoweb.inputs.measurements.charts import WARNING_TINT, shade
 from rtoweb.inputs.measurements.spans import Span
@@ -48,14 +48,8 @@ def trend_chart(
 
 
 def _band(points: Points, x: list[Any]) -> go.Scatter:
-    """An outline for each stretch, since a fill between two lines would bridge the gaps."""
     low, high = (np.where(np.isnan(edge), points.values, edge) for edge in (points.low, points.high))
-    outline_x, outline_y = [], []
-    for stretch in points.stretches:
-        outline_x += [*x[stretch], *x[stretch][::-1], None]
-        outline_y += [*high[stretch], *low[stretch][::-1], np.nan]
-    style = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "fillcolor": BAND, "hoverinfo": "skip"}
-    return go.Scatter(x=_texts(outline_x), y=np.array(outline_y), name="95% interval", **style)
+    return band("95% interval", x, low, high, points.stretches)
 
 
 def _line(points: Points, x: list[Any]) -> go.Scatter:

@@ -1,24 +1,30 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from modelsvc.monitoring import TagVerdict
-from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, add_band, local, row_chart, time_chart
+from rtoweb.core.common.charts import ATTENTION, GREY, GRID, INK, band, local, row_chart, time_chart
 from rtoweb.core.common.words import Term
 from rtoweb.inputs.maintenance.models import Adjustment
 
 _LOW, _ATTENTION_BAND = "#1d5488", "rgba(178,60,11,0.18)"
 _FULL_COLOUR = 4  # sigmas
+_LONGEST_STEP = 2.5  # usual steps. More than two, since thinning a history leaves out single sets
 
 
 def trend_chart(trend: pd.DataFrame, term: Term, zone: str, adjustments: Sequence[Adjustment]) -> go.Figure:
     figure = time_chart(term.unit)
     known = trend.dropna(subset=["reconciled", "reconciled_sigma"])
     x, reconciled = local(known["time"], zone), term.value.show(known["reconciled"]).tolist()
-    add_band(figure, "95% band", x, *term.interval(known["reconciled"], known["reconciled_sigma"]))
-    figure.add_scatter(name="Reconciled", x=x, y=reconciled, line={"color": INK, "width": 1.2})
+    low, high = term.interval(known["reconciled"], known["reconciled_sigma"])
+    stretches = _stretches(known["time"])
+    figure.add_trace(band("95% band", x, low, high, stretches))
+    line_x, line_y = ([each for part in stretches for each in (*axis[part], None)] for axis in (x, reconciled))
+    figure.add_scatter(name="Reconciled", x=line_x, y=line_y, line={"color": INK, "width": 1.2})
     _add_readings(figure, trend, term.value.show(trend["measured"]), zone, "Measured")
     if term.is_switch:
         figure.update_yaxes(tickvals=[0, 1], ticktext=["off", "on"])
@@ -46,7 +52,7 @@ def bias_chart(
         risen = (verdict.drift_per_day or 0) * (until - began) / pd.Timedelta(days=1)
         x, shift = local([began, until], zone), pd.Series([-risen, 0.0])
         low, high, bias = (scale.show(shift + each) for each in (*verdict.interval, verdict.bias))
-        add_band(figure, "95% interval", x, low, high, _ATTENTION_BAND)
+        figure.add_trace(band("95% interval", x, low, high, colour=_ATTENTION_BAND))
         line = {"color": ATTENTION, "width": 2}
         figure.add_scatter(name="Diagnosed", x=x, y=bias.tolist(), mode="lines", line=line)
     return _with_events(figure, trend, adjustments, zone)
@@ -78,6 +84,13 @@ def map_chart(table: pd.DataFrame, labels: Sequence[str], onsets: Mapping[int, d
         figure.add_scatter(x=x, y=[row, row], mode="lines+markers", marker=marker, line=line, hoverinfo="skip")
     axis = {"type": "date", "side": "top", "showgrid": False, "automargin": True}
     return figure.update_layout(showlegend=False, xaxis=axis, margin={"b": 8}, height=50 + 18 * len(labels))
+
+
+def _stretches(times: pd.Series) -> list[slice]:
+    """The runs of sets with no gap between them. A line across a stop would show flows that never were."""
+    steps = times.diff().dt.total_seconds()
+    after_gap = np.flatnonzero(steps > _LONGEST_STEP * steps.median()).tolist() if len(times) > 1 else []
+    return [slice(*ends) for ends in pairwise([0, *after_gap, len(times)])]
 
 
 def _add_readings(figure: go.Figure, trend: pd.DataFrame, values: pd.Series, zone: str, name: str) -> None:

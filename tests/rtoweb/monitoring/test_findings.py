@@ -10,6 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from rtoweb.core.jobs.models import Job
 from rtoweb.core.plants.services import create_plant, revise_plant
 from rtoweb.inputs.maintenance.services import adjust, withdraw_adjustment
+from rtoweb.inputs.measurements.choices import Choices
 from rtoweb.inputs.measurements.services import import_readings
 from rtoweb.monitoring.worklist import wording
 from rtoweb.monitoring.worklist.diagnosing import DIAGNOSIS, examine
@@ -157,6 +158,24 @@ def test_a_frozen_and_a_missing_tag_close_by_themselves_when_they_recover(diagno
     assert {str(each) for each in diagnosed(readings)} == {"FI-1 is frozen", "PI-1 is missing"}
     assert diagnosed(hours(36, 12)) == []
     assert not any(each.is_confirmed_fixed for each in plant.findings.all())
+
+
+def test_a_tag_that_averaging_left_out_as_frozen_is_frozen_and_not_missing(engineer, plant, diagnosed):
+    readings = hours(0, 180)
+    readings.index = readings.index[0] + (readings.index - readings.index[0]) / 6  # ten minutes apart
+    readings.loc[hour(20) :, "FI-1"] = 101.0
+    import_readings(engineer, plant, readings.to_csv().encode(), "fast.csv", Choices(average="1h"))
+    (finding,) = diagnosed()
+    assert (str(finding), finding.evidence.since) == ("FI-1 is frozen", hour(20))
+
+
+def test_a_tags_trend_is_not_drawn_across_a_stop(pages, plant, deliver):
+    deliver(hours(0, 3), reconciled=True)
+    deliver(hours(12, 3), reconciled=True)
+    chart = pages.get(f"/plants/still/instruments/{plant.tags.get(name='FI-1').pk}/").context["trend_chart"]
+    band, line = chart.data[:2]
+    assert [value is None for value in line.y] == [False, False, False, True] * 2
+    assert np.isnan(band.y).sum() == 2
 
 
 def test_a_leak_is_a_finding_until_its_balance_closes(engineer, work):

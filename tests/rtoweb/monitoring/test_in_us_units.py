@@ -85,7 +85,7 @@ def test_a_bias_is_found_charted_and_corrected_without_an_offset(us, plant, diag
 @pytest.mark.slow
 def test_what_a_frozen_thermometer_reads_is_a_temperature_and_no_difference(us, diagnosed):
     (finding,) = diagnosed(hours(0, 30, truth=TRUTH).assign(**{"TI-3": 350.0, "XI-1": 1}))
-    assert "It has read exactly 170.3 °F ever since." in text_of(us.get(f"/plants/oven/worklist/{finding.pk}/"))
+    assert "It has read exactly 170.3 °F, without a change." in text_of(us.get(f"/plants/oven/worklist/{finding.pk}/"))
 
 
 @pytest.mark.parametrize(
