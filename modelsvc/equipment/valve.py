@@ -72,7 +72,8 @@ class Valve(OnePassage):
     def valid_range(self, site: Site) -> Iterator[Validity]:
         inlet, outlet = site.connected([self.inlets[0], self.outlets[0]])
         if self.Cv is not None and inlet.kind == "steam":
-            mixed = site.system.symbols.get(site.name_of(phase_position_of(outlet)), outlet.own["quality"])
+            of_both = site.name_of(phase_position_of(outlet))
+            mixed = site.system.symbols[of_both] if len(self.outlets) > 1 else outlet.own["quality"]
             margin = ca.fmax(inlet.own["quality"] - _SOME_VAPOR, _SOME_VAPOR - mixed)
             message = f"Water flashes in {site.name}, which chokes it. It may pass far less than its Cv gives here."
             yield Validity(margin, "flashes", message, "Leave out the Cv, and write an equation for the choked flow.")
