@@ -76,6 +76,7 @@ class PooledEvidence:
     matrices: np.ndarray  # the last is what the free parameters' priors add, in the most recent sets
     which: np.ndarray  # each row's matrix
     prior_misfit: np.ndarray
+    spill: np.ndarray | None = None  # of a region: the covariance of the biases that mimic unit offsets outside it
     _discounts: list[np.ndarray] = field(default_factory=list)
 
     @staticmethod

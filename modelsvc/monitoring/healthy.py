@@ -20,6 +20,7 @@ from modelsvc.plant.model import Vector
 
 _STRETCHES = 6  # over each of which a parameter wanders in a straight line
 _UNLEARNT = 0.25  # of an offset's variance: what a baseline cannot learn, since offsets move between calibrations
+_NEGLIGIBLE = 1e-6  # a variance
 _CLEANING = 9.0  # the variance of a cleaning's step, in prior variances: fouling goes well past the prior's sigma
 
 
@@ -29,6 +30,7 @@ class HealthyErrors:
     variances: np.ndarray  # of each shape's size, in each column of the evidence
     room: Vector  # the share of each column's variance that does not average away
     wander: Vector  # how far each column's apparent bias is known to stray while all is well
+    spill: np.ndarray | None  # the covariance that the offsets of the tags outside a region add to the constant shape
 
 
 def healthy_errors(
@@ -44,6 +46,9 @@ def healthy_errors(
         doubt = np.nan_to_num(errors.expected.doubt[np.ix_(evidence.rows, tags)]).mean(axis=0)
         offsets = _UNLEARNT * room + wander**2
         offsets[: len(tags)] += doubt / evidence.sigma[: len(tags)] ** 2
+    # The tags outside a region have offsets like its own, and share the balances at its edge.
+    usual_offset = offsets[: len(tags)].mean() if len(tags) else 0.0
+    spill = usual_offset * evidence.spill if evidence.spill is not None and usual_offset else None
 
     drifting = errors.plant.derived(Drifting)
     position = {seat.name: evidence.first_seat + k for k, seat in enumerate(evidence.seats) if seat.kind == "parameter"}
@@ -66,7 +71,7 @@ def healthy_errors(
     for name, row in cleanings.items():
         if name in position:
             allow((evidence.rows >= row) * 1.0, [position[name]], _CLEANING)
-    return HealthyErrors(np.column_stack(shapes), np.array(variances), room, wander)
+    return HealthyErrors(np.column_stack(shapes), np.array(variances), room, wander, spill)
 
 
 def _wander(errors: ErrorModel, rows: np.ndarray) -> Vector:
@@ -87,8 +92,16 @@ class Allowance:
 
     def __init__(self, evidence: PooledEvidence, healthy: HealthyErrors, inflation: float) -> None:
         self.evidence, self.shapes = evidence, np.vstack([healthy.shapes, healthy.shapes[-1]])
-        self.shape_of, self.column_of = np.nonzero(healthy.variances > 1e-6)
-        normal = np.diag(inflation / healthy.variances[self.shape_of, self.column_of])
+        is_allowed = healthy.variances > _NEGLIGIBLE
+        if healthy.spill is not None:
+            is_allowed[0] |= healthy.spill.diagonal() > _NEGLIGIBLE
+        self.shape_of, self.column_of = np.nonzero(is_allowed)
+        variances = healthy.variances[is_allowed].clip(_NEGLIGIBLE)
+        normal = np.diag(inflation / variances)
+        if healthy.spill is not None:
+            standing = self.column_of[self.shape_of == 0]  # they come first
+            prior = np.diag(variances[: len(standing)]) + healthy.spill[np.ix_(standing, standing)]
+            normal[: len(standing), : len(standing)] = inflation * np.linalg.inv(prior)
         for one in np.unique(self.shape_of):
             for other in np.unique(self.shape_of[self.shape_of <= one]):
                 total = evidence.total(self.shapes[:, one] * self.shapes[:, other])

@@ -2,7 +2,7 @@
 
 Regions follow the correlations of the misfits, and not the flowsheet, so a shared header does not make all one region.
 Each has a core that it speaks for. Around that it has the columns whose faults would spill into the core, so that
-those are fitted where they belong.
+those are fitted where they belong. What the healthy offsets of all other tags spill into it is integrated out.
 """
 
 from collections.abc import Iterator

@@ -25,6 +25,7 @@ _SAME_POINT = 2.0  # sigmas, as a root mean square over a region's tags; noise a
 _NOTCH = 0.2  # in the logarithm of a variance: sigmas are told apart in steps of a tenth
 _MISSING = 92  # notches: a variance of 1e8 times the usual stands for no reading
 _BYTES = 150_000_000  # for a region's matrices W; beyond it, neighbouring sets share one
+_SEEN = 1e-4  # an eigenvalue of W; a bias in a direction with less does not show in thousands of sets
 _AT_ONCE = 64  # columns that are solved for together
 
 
@@ -53,10 +54,13 @@ class Covariance:
         """X' R times these patterns."""
         return self._through(self.linear.correlate(patterns))
 
-    def among(self, chosen: np.ndarray) -> np.ndarray:
-        """W in these rows and columns."""
+    def own_patterns(self, chosen: np.ndarray) -> np.ndarray:
+        """These columns of X."""
         picks = sparse.eye_array(self._sides.shape[1], format="csc")[:, chosen]
-        patterns = np.hstack([self.patterns(picks[:, k : k + _AT_ONCE]) for k in range(0, len(chosen), _AT_ONCE)])
+        return np.hstack([self.patterns(picks[:, k : k + _AT_ONCE]) for k in range(0, len(chosen), _AT_ONCE)])
+
+    def among(self, patterns: np.ndarray) -> np.ndarray:
+        """W in the rows and columns that have these patterns."""
         return self.linear.correlate(patterns).T @ patterns
 
     def _through(self, misfits: np.ndarray) -> np.ndarray:
@@ -117,14 +121,18 @@ class SparseEvidence:
         for number, position in enumerate(points):
             near = nearest == number
             with_priors, without_priors = self.at(position, near | (is_recent & (number == 0)))
-            usual = without_priors.among(chosen)
+            patterns = without_priors.own_patterns(chosen)
+            usual = without_priors.among(patterns)
+            if number == 0:
+                newest, from_outside = usual, np.delete(patterns[self.layout.is_tag], tags, axis=0)
             misfit[near] = without_priors.misfits(adjustments[near])[:, chosen]
             for k in np.flatnonzero(kinds[:, 0] == number):
                 matrices[k], misfit[which == k] = _with_sigmas(usual, misfit[which == k], kinds[k, 1:])
             if number == 0 and len(columns.free):  # the priors count once, as they stand at the newest set
                 now = np.quantile(self._notches[is_recent][:, tags], 0.5, axis=0, method="lower")
                 of_all = self._adjustments(tags, now)
-                more = _with_sigmas(with_priors.among(chosen), with_priors.misfits(of_all)[:, chosen], now)
+                matrix = with_priors.among(with_priors.own_patterns(chosen))
+                more = _with_sigmas(matrix, with_priors.misfits(of_all)[:, chosen], now)
                 less = _with_sigmas(usual, without_priors.misfits(of_all)[:, chosen], now)
                 matrices[-1], prior_misfit = more[0] - less[0], more[1] - less[1]
         first_seat = len(columns) - len(columns.seats)
@@ -133,6 +141,8 @@ class SparseEvidence:
         sigma = columns.sigma(self._usual.sigma)[chosen]
         evidence = PooledEvidence(self.rows, entries, sigma, seats, misfit, matrices, which, prior_misfit)
         rescale(evidence, self.plant)
+        factor = evidence.sigma / sigma
+        evidence.spill = _spill(newest * np.outer(factor, factor), from_outside * factor)
         return evidence
 
     def _adjustments(self, tags: np.ndarray, allowed: np.ndarray) -> np.ndarray:
@@ -142,6 +152,17 @@ class SparseEvidence:
         weighed = self.adjustments.copy()
         weighed[:, self.layout.is_tag] *= np.exp(-_NOTCH * excess.clip(0))
         return weighed
+
+
+def _spill(matrix: np.ndarray, from_outside: np.ndarray) -> np.ndarray:
+    """The covariance of the biases in a region that look there just like offsets of one sigma on all tags outside it.
+
+    `matrix` is the region's W, and `from_outside` has a row for what each of those tags does to its misfits.
+    """
+    spectrum, basis = np.linalg.eigh(matrix)
+    spectrum, basis = spectrum[spectrum > _SEEN], basis[:, spectrum > _SEEN]
+    biases = from_outside @ (basis / spectrum) @ basis.T
+    return biases.T @ biases
 
 
 def _operating_points(states: np.ndarray) -> tuple[list[int], np.ndarray]:

@@ -75,6 +75,14 @@ def test_regions_name_the_faults_of_coupled_trains_whose_load_changes(small_regi
     assert not result.changes
 
 
+@pytest.mark.slow
+def test_regions_blame_nothing_for_the_healthy_offsets_of_the_tags_beyond_their_edges(small_regions):
+    plant = parse_plant(coupled(4))
+    result = diagnose(plant, simulate_readings(plant, 36, seed=2, offsets=0.8).readings)
+    assert not result.faulty
+    assert not result.changes
+
+
 def test_regions_find_a_leak_and_more_faults_than_one_region_may_hold(small_regions):
     """A header feeds 50 lines. Each has four meters in a row, and the second of them steps."""
     lines = [f"L{k:02}" for k in range(50)]
