@@ -45,7 +45,7 @@ def learnt_move(found: Decision, now: Situation) -> None:
         loss = quantity(move.loss, result.objective_unit, digits=2)
         found.summary = f"a trial move for {now.scenario}, expected to earn {loss} less than its best known setpoints."
     else:
-        found.summary = now.summary(found.step, choice.breaches)
+        found.summary = now.summary(found.step, choice.breaches, found.error_share)
 
 
 def _choice(found: Decision, now: Situation, adviser: Adviser, budget: Budget | None) -> tuple[Choice, Report | None]:

@@ -24,7 +24,7 @@ def model_move(found: Decision, now: Situation) -> None:
     step = found.step = limited_step(model, spec, now.at, optimum, found.reach)
     found.require(gates.check_step(step))
     found.require(check_coverage(now.estimate, step.result, policy.margin_sigmas))
-    found.summary = now.summary(step, breaches)
+    found.summary = now.summary(step, breaches, found.error_share)
 
 
 def _is_walking(current: Run | None) -> bool:

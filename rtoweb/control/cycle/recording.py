@@ -21,7 +21,7 @@ def record(cycle: Cycle, found: Decision) -> None:
     cycle.plant.lock()
     checks, cycle.summary, cycle.run = list(found.checks), found.summary, _store_runs(cycle, found)
     if checks[-1].passed:
-        checks.append(_release(cycle))
+        checks.append(_release(cycle, found))
     released = "published" if cycle.publication else "proposed"
     Cycle.objects.filter(pk=cycle.pk).update(
         outcome=released if checks[-1].passed else found.outcome,
@@ -36,7 +36,7 @@ def record(cycle: Cycle, found: Decision) -> None:
     )
 
 
-def _release(cycle: Cycle) -> Check:
+def _release(cycle: Cycle, found: Decision) -> Check:
     policy, newest = cycle.policy, newest_publication(cycle.plant)
     if cycle.plant.policies.first() != policy:
         return stopped("publication", "The cycle's settings were changed while it ran.")
@@ -50,7 +50,7 @@ def _release(cycle: Cycle) -> Check:
         return passed("publication", f"{newest.withdrawn_by} withdrew the last setpoints, so these need approval.")
     if newest and newest.published_at > cycle.job.created_at:
         return stopped("publication", f"{newest.published_by} published other setpoints while the cycle ran.")
-    cycle.publication = publish_move(policy.saved_by, cycle, automatic=True)
+    cycle.publication = publish_move(policy.saved_by, cycle, automatic=True, share=found.error_share)
     return passed("publication", f"Published in automatic mode, valid for {policy.valid_hours:g} h.")
 
 

@@ -142,9 +142,11 @@ def lapse_of(cycle: Cycle) -> str:
     return next((each.sentence for each in checks if not each.passed), "")
 
 
-def publish_move(user: User, cycle: Cycle, note: str = "", automatic: bool = False) -> Publication:
+def publish_move(
+    user: User, cycle: Cycle, note: str = "", automatic: bool = False, share: float | None = None
+) -> Publication:
     why = f"Cycle {cycle.pk}: {cycle.summary} {note}".rstrip()
-    return publish(user, cycle.run, cycle.policy.valid_hours, why, automatic=automatic)
+    return publish(user, cycle.run, cycle.policy.valid_hours, why, automatic=automatic, share=share)
 
 
 def _active(plant: Plant) -> Cycle | None:

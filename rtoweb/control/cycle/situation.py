@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from statistics import NormalDist
 from typing import NoReturn
 
@@ -18,7 +19,7 @@ from rtoweb.control.cycle.restrictions import Restricted
 from rtoweb.control.cycle.window import Window
 from rtoweb.control.setpoints.gates import biased_setpoints, scenario_behind, whole_of
 from rtoweb.control.setpoints.services import newest_publication
-from rtoweb.control.setpoints.track_record import gain_sigma
+from rtoweb.control.setpoints.track_record import error_share, gain_sigma
 from rtoweb.inputs.scenarios.models import Scenario
 from rtoweb.solving.runs.gains import with_sigma
 from rtoweb.solving.runs.models import Estimate, Run
@@ -64,10 +65,10 @@ class Situation:
     def check_warnings(self, result: Optimization) -> Check:
         return gates.check_warnings([*self.at.findings, *result.findings, *biased_setpoints(self.model, self.at)])
 
-    def summary(self, step: Step, breaches: Sequence[str]) -> str:
+    def summary(self, step: Step, breaches: Sequence[str], share: float) -> str:
         gain = step.result.gain or 0.0
         way = "a step toward" if step.limited else "a move to"
-        amount = with_sigma(abs(gain), gain_sigma(self.estimate, step.result), step.result.objective_unit)
+        amount = with_sigma(abs(gain), gain_sigma(step.result, share), step.result.objective_unit)
         mended = [name for name in breaches if name not in step.remaining]
         also = f", bringing {listing(mended, 3)} back within limits" if mended else ""
         also += f", with {listing(step.remaining, 3)} still outside limits" if step.remaining else ""
@@ -91,6 +92,12 @@ class Decision:
     trial_loss: float | None = None
     outcome: str = "held"  # if a gate stops it
     summary: str = ""
+
+    @cached_property
+    def error_share(self) -> float:
+        """Of the earlier moves. It is read once, so that the cycle's sentence and its publication give one sigma."""
+        assert self.estimate and self.step
+        return error_share(self.estimate, self.step.result.objective_unit)
 
     def require(self, check: Check, otherwise: str = "held") -> None:
         if not check.passed:

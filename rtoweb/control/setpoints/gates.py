@@ -54,11 +54,13 @@ def fixed_in(run: Run) -> list[str]:
     return whole.restriction.fixed if hasattr(whole, "restriction") else []
 
 
-def warnings_of(run: Run) -> list[Finding]:
+def warnings_of(run: Run, share: float | None = None) -> list[Finding]:
+    """`share` is the run's `error_share`, where the caller has it already."""
     if not (run.solved and run.estimate and run.optimization):
         return []
     warnings = [finding for finding in run.findings if finding.severity == "warning"]
-    share = error_share(run.estimate, run.optimization.objective_unit)
+    if share is None:
+        share = error_share(run.estimate, run.optimization.objective_unit)
     biased = biased_setpoints(run.revision.model, run.estimate.result)
     return warnings + biased + not_predicting(share) + _other_version(run)
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from rtoweb.control.setpoints.as_read import as_read
 from rtoweb.control.setpoints.gates import SERIOUS, fixed_in, objections, warnings_of
 from rtoweb.control.setpoints.models import Acknowledgement, Publication
-from rtoweb.control.setpoints.track_record import gain_sigma
+from rtoweb.control.setpoints.track_record import error_share, gain_sigma
 from rtoweb.core.accounts.models import User
 from rtoweb.core.accounts.permissions import require
 from rtoweb.core.accounts.roles import Action
@@ -44,13 +44,16 @@ def publish(
     *,
     strict: bool = False,
     automatic: bool = False,
+    share: float | None = None,
 ) -> Publication:
     """Replace the plant's setpoints with the run's. They are valid from now, however old the readings are.
 
-    `strict` refuses a run with serious warnings too.
+    `strict` refuses a run with serious warnings too. `share` is its `error_share`, where the caller has it already.
     """
     require(user, Action.PUBLISH, run.plant)
-    warnings = warnings_of(run)
+    if share is None and run.estimate and run.optimization:
+        share = error_share(run.estimate, run.optimization.objective_unit)
+    warnings = warnings_of(run, share)
     with transaction.atomic():
         run.plant.lock()
         reasons = objections(run)
@@ -58,7 +61,7 @@ def publish(
             reasons = reasons + [each for each in warnings if each.code in SERIOUS]
         if reasons:
             raise Conflict(*reasons)
-        assert run.optimization
+        assert run.optimization and share is not None
         now = timezone.now()
         values = {name: {"value": each.optimal, "unit": each.unit} for name, each in run.optimization.setpoints.items()}
         fixed = {name: values.pop(name) for name in fixed_in(run)}
@@ -72,7 +75,7 @@ def publish(
             simulated=run.measurement_set.simulated,
             warnings=[each.model_dump(mode="json") for each in warnings],
             predicted_gain=run.optimization.gain,
-            predicted_gain_sigma=gain_sigma(run.estimate, run.optimization),
+            predicted_gain_sigma=gain_sigma(run.optimization, share),
             gain_unit=run.optimization.objective_unit,
             note=note,
             automatic=automatic,

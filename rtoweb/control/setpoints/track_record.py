@@ -100,8 +100,8 @@ def not_predicting(share: float) -> list[Finding]:
     return [Finding(code="not-predicting", severity="warning", message=message, next_step=next_step)]
 
 
-def gain_sigma(estimate: Estimate, result: Optimization) -> float | None:
-    """The sigma of a predicted gain, with what the record of earlier moves adds to it."""
+def gain_sigma(result: Optimization, share: float) -> float | None:
+    """The sigma of a predicted gain, with what the `error_share` of earlier moves adds to it."""
     if result.gain is None or result.gain_sigma is None:
         return None
-    return math.hypot(result.gain_sigma, result.gain * error_share(estimate, result.objective_unit))
+    return math.hypot(result.gain_sigma, result.gain * share)

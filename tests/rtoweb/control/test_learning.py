@@ -79,6 +79,14 @@ def test_off_settles_short_and_says_that_the_model_has_stopped_predicting(unit, 
     assert "The model has stopped predicting" in text_of(pages.get("/plants/unit/setpoints/"))
 
 
+def test_a_cycle_that_publishes_reads_the_record_of_earlier_moves_once(unit, monkeypatch):
+    monkeypatch.setattr("rtoweb.control.setpoints.track_record.model_error_share", judge := Mock(return_value=0.5))
+    assert (unit.hour()["status"], judge.call_count) == ("published", 1)
+    publication = unit.plant.publications.get()
+    assert publication.predicted_gain_sigma > 0.5 * publication.predicted_gain
+    assert "not-predicting" in [each["code"] for each in publication.warnings]
+
+
 def test_exploring_reaches_the_plants_best_and_then_stops(unit, pages):
     unit.set(learning="explore")
     cycles = [unit.hour() for _ in range(11)]
