@@ -13,6 +13,7 @@ NAMES = [
     "standing_offsets",
     "memory",
     "process_change",
+    "recorded",
     "speed",
     "scale",
     "turndown",
