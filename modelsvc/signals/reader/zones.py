@@ -13,6 +13,7 @@ from modelsvc.signals.reader.times import NO_TIME, Times
 from modelsvc.signals.reader.zone_names import STANDARD_TIME, hours_of, resolve, seasons
 
 _SAMPLE = 100_000  # rows: a day of seconds
+_MOST_OUT_OF_ORDER = 0.1  # share of steps: room for a repeated hour and for exports that overlap
 
 
 def newest_first(times: Ticks) -> bool:
@@ -37,6 +38,12 @@ def zone_of(clock: Clock, wall: Ticks, plant_zone: str, chosen: str | None) -> s
     return zone
 
 
+def _is_in_order(times: Ticks) -> bool:
+    """Whether the rows follow time, in either direction. Only then do a row's neighbours tell of its own time."""
+    steps = np.diff(times)
+    return min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)) <= _MOST_OUT_OF_ORDER * len(steps)
+
+
 def late_midnights(wall: Ticks, series: Rows) -> Rows:
     """The positions at which 00:00 ends the day that it is dated, as in 23:00, 00:00, and then the next day's 01:00."""
     midnights = np.flatnonzero(wall % DAY == 0)
@@ -49,7 +56,7 @@ def late_midnights(wall: Ticks, series: Rows) -> Rows:
     found = []
     for rows in np.split(order, np.flatnonzero(np.diff(series[order])) + 1):
         others = wall[rows][wall[rows] % DAY != 0]
-        if len(others) < 2:
+        if len(others) < 2 or not _is_in_order(others):
             continue
         rows = rows[::-1] if newest_first(others) else rows
         own, usual = wall[rows], np.median(np.abs(np.diff(others)))

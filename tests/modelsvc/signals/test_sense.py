@@ -67,6 +67,15 @@ def test_midnight_may_begin_or_end_its_day(read, direction, ends_the_day, tags):
     assert export.readings[tags[-1]].to_dict() == {time: number for number, time in enumerate(times)}
 
 
+@pytest.mark.parametrize("step", ["10min", "1h", "4h"])
+@pytest.mark.parametrize("seed", range(3))
+def test_midnight_keeps_its_date_where_the_rows_are_in_no_order(read, step, seed):
+    times = pd.Series(pd.date_range("2026-03-01", "2026-03-31", freq=step, tz="UTC")).sample(frac=1, random_state=seed)
+    lines = [f"{time:%Y-%m-%d %H:%M},{number}\n" for number, time in times.items()]
+    export = read("time,FI-101\n" + "".join(lines), timezone="UTC")
+    assert export.readings["FI-101"].to_dict() == {time: number for number, time in times.items()}
+
+
 def test_a_time_of_day_without_dates_goes_on_through_midnight(read):
     export = read(rows("23:00", "00:00", "01:00", heading="Date: 2026-03-16\nTime"), timezone="UTC")
     assert list(export.index) == list(pd.date_range("2026-03-16 23:00Z", periods=3, freq="h"))
