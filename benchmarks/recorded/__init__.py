@@ -27,7 +27,7 @@ class Fault:
     running: pd.DatetimeIndex
 
     def __str__(self) -> str:
-        return f"{self.shape} of {self.sigmas:+} sigmas on {self.tag}"
+        return f"{self.shape} of {self.sigmas:+} sigmas on {self.tag} from {self.onset:%d %b %H:%M}"
 
     @property
     def onset(self) -> pd.Timestamp:
@@ -52,12 +52,18 @@ def faults_on(tags: tuple[str, ...], running: pd.DatetimeIndex) -> Iterator[Faul
             yield Fault(tag, shape, (-1) ** (row + column) * size, running)
 
 
+def described(name: str, diagnosis: Diagnosis) -> str:
+    tag = diagnosis.tags[name]
+    since = f" since {tag.since:%d %b %H:%M}" if tag.since else ""
+    return f"{' or '.join((name, *tag.confounded_with))} is {tag.verdict}{since}"
+
+
 def remarks(calibration: Calibration, diagnosis: Diagnosis) -> Iterator[str]:
     """What was fitted, and what the diagnosis says of the readings as recorded."""
     for name, constant in calibration.constants.items():
         yield f"fitted {name}: {constant.value:.3g}"
     for name in diagnosis.faulty:
-        yield f"{name} is {diagnosis.tags[name].verdict}: {diagnosis.tags[name].reason}"
+        yield f"{described(name, diagnosis)}: {diagnosis.tags[name].reason}"
     for name, change in diagnosis.changes.items():
         yield f"{name} changed: {change.reason}"
 
@@ -84,8 +90,8 @@ def trial(series: Series, scale: float) -> tuple[tuple[object, ...], list[str]]:
         if fault.is_found(with_fault):
             found += 1
         else:
-            named = ", ".join(with_fault.faulty) or "none"
-            notes.append(f"missed a {fault}: it is {with_fault.tags[fault.tag].verdict}; tags named: {named}")
+            name = next(iter(findings_on(fault.tag, with_fault)), fault.tag)
+            notes.append(f"missed a {fault}: {described(name, with_fault)}")
 
     figures = f"{len(solved)} of {len(running)}", share(flagged), len(blamed), f"{found} of {len(faults)}"
     return (series.title, len(plant.tags), *figures), notes
