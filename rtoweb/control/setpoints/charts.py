@@ -49,7 +49,7 @@ def gains_of(publications: Sequence[Publication]) -> Gains | None:
             name=name,
             x=labels,
             y=[gain for gain, _ in gains],
-            error_y={"array": bars, "thickness": 1, "width": 2},
+            error_y={"array": bars, "thickness": 1, "width": 0},  # Plotly would cap a missing bar as one of zero
             mode="markers",
             marker={"color": colour, "symbol": symbol, "size": 7},
             offsetgroup=name,

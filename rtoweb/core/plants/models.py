@@ -81,4 +81,5 @@ class Tag(Keyed):
 def keep_text(instance: Revision, raw: bool, **_: object) -> None:
     """Stops `loaddata`, which bypasses `save`, from changing a revision's text under its results."""
     if raw and Revision.objects.filter(pk=instance.pk).exclude(source=instance.source).exists():
-        raise IntegrityError(f"{instance.plant.slug} has another {instance} already, and a revision never changes.")
+        message = f"{instance.plant.slug} has another {instance} already, and a revision never changes."
+        raise IntegrityError(f"{message} An earlier release may have stored it. Leave this fixture out.")
