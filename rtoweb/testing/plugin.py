@@ -34,6 +34,13 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "rtoweb(plant, data, scenario, solver, role): what the rtoweb_ fixtures load")
 
 
+def pytest_itemcollected(item: pytest.Item) -> None:
+    """pytest-django makes a test database only if a test names `db`. Named last, it leaves the check of setup first."""
+    names = getattr(item, "fixturenames", [])
+    if "_rtoweb_options" in names and "db" not in names:
+        names.append("db")
+
+
 @pytest.fixture
 def _rtoweb_options(request: pytest.FixtureRequest) -> Options:
     """A test's marker goes before its module's. This also opens the database."""

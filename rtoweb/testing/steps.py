@@ -55,7 +55,7 @@ def solve(plant: Plant, scenario_name: str, solver: str) -> Run:
     run = Run.find(user, queued.pk)
     if run.status != "solved":
         reasons = " ".join([run.job.error, *map(str, run.findings)]).strip()
-        raise refusal("not-solved", f"The run of {plant} has {run.status}. {reasons}")
+        raise refusal("not-solved", f"The run of {plant} ended as {run.status}. {reasons}")
     return run
 
 

@@ -145,6 +145,15 @@ def test_the_plugin_leaves_other_projects_alone_and_says_what_it_needs(tmp_path,
     assert "1 passed, 1 error" in output and "rtoweb.testing.settings" in output
 
 
+def test_a_users_test_gets_a_database_also_when_no_other_test_asks_for_one(tmp_path, monkeypatch):
+    (tmp_path / "test_alone.py").write_text("def test_alone(rtoweb_user):\n    assert rtoweb_user.pk\n")
+    monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "rtoweb.testing.settings")
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    command = [sys.executable, "-m", "pytest", "-p", "rtoweb.testing.plugin", "-p", "django"]
+    output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120).stdout
+    assert "1 passed in" in output
+
+
 def test_a_plant_is_exported_and_imported_in_an_ascii_locale(engineer, tmp_path, monkeypatch):
     plant = create_plant(engineer, re.sub("name: .*", "name: Kjøler №2", COLUMN, count=1).encode())
     monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
