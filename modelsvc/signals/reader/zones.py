@@ -41,7 +41,7 @@ def zone_of(clock: Clock, wall: Ticks, plant_zone: str, chosen: str | None) -> s
 def _is_in_order(times: Ticks) -> bool:
     """Whether the rows follow time, in either direction. Only then do a row's neighbours tell of its own time."""
     steps = np.diff(times)
-    return min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)) <= _MOST_OUT_OF_ORDER * len(steps)
+    return bool(min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)) <= _MOST_OUT_OF_ORDER * len(steps))
 
 
 def late_midnights(wall: Ticks, series: Rows) -> Rows:
