@@ -1,7 +1,7 @@
 """Making measurement sets and storing each of them once."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from math import isfinite
 from typing import Any
@@ -13,7 +13,8 @@ from django.utils import timezone
 
 from modelsvc import Measurements
 from modelsvc.findings import Finding, refusal
-from modelsvc.signals import DAY, Movement, NoCoverage, between_rows, to_measurements
+from modelsvc.signals import DAY, Export, Movement, NoCoverage, between_rows, to_measurements
+from modelsvc.signals.screening import FEWEST_REPEATS
 from rtoweb.core.accounts.models import User
 from rtoweb.core.common.records import fingerprint
 from rtoweb.core.plants.models import Plant, Revision
@@ -22,6 +23,7 @@ from rtoweb.inputs.measurements.models import Import, MeasurementSet, as_json
 from rtoweb.inputs.measurements.store import days_between, readings_under
 
 BATCH = 500
+_DAYS_BACK = (1, 2, 4, 8, 16, 32, 64, 128, 256)  # the days that are looked at for a tag's last movement
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,34 @@ def average_stored(
     margin = max([DAY, *(tag.spec.valid_for for tag in model.tags.values() if tag.spec.valid_for)])
     if not (export := readings_under(revision, start - margin, end + DAY)):
         return None
+    export = _with_last_movement(revision, export, start - margin)
     try:
         return to_measurements(model, export, average=window, between=(start, end), min_coverage=min_coverage)
     except NoCoverage:
         return None
+
+
+def _with_last_movement(revision: Revision, export: Export, start: datetime) -> Export:
+    """Gives each tag that stands still throughout an earlier day on which it moved, if there is one.
+
+    Otherwise a tag that has been frozen for longer than the export would pass for one that never moves.
+    """
+    readings = dict(export.readings)
+    still = {name: series.max() for name, series in readings.items() if _repeats_one_value(series)}
+    for days in _DAYS_BACK:
+        if not still:
+            break
+        earlier = readings_under(revision, start - days * DAY, start - (days - 1) * DAY, still)
+        for name, series in earlier.readings.items() if earlier else ():
+            if series.dropna().ne(still[name]).any():
+                readings[name] = pd.concat([series, readings[name]])
+                del still[name]
+    return replace(export, readings=readings)
+
+
+def _repeats_one_value(series: pd.Series) -> bool:
+    """Other than zero, at which a shut line rests rightly."""
+    return series.count() > FEWEST_REPEATS and series.min() == series.max() != 0
 
 
 def check_count(count: int, what: str) -> None:

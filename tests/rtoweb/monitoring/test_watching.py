@@ -15,6 +15,7 @@ from rtoweb.core.jobs.runner import execute
 from rtoweb.core.plants.services import create_plant
 from rtoweb.inputs.measurements.history import series
 from rtoweb.inputs.measurements.services import push_readings
+from rtoweb.inputs.measurements.sets import average_stored
 from rtoweb.monitoring.equipment.health import HEALTH
 from rtoweb.monitoring.watching import tasks, work
 from rtoweb.monitoring.watching.services import save_watcher, watcher_of
@@ -250,3 +251,18 @@ def test_an_open_page_hears_of_a_new_window_unless_it_shows_a_chosen_set(watch, 
     assert not home()
     Site.now = hour(9)
     assert (home(), worklist()) == (True, True), "the readings are overdue"
+
+
+@pytest.mark.parametrize(
+    ("moved_until", "now", "is_used"), [(48, 60, False), (48, 90, False), (96, 200, False), (0, 90, True)]
+)
+def test_a_tag_that_froze_days_ago_stays_left_out_but_not_one_that_never_moved(watch, moved_until, now, is_used):
+    site, (stuck, *others) = watch(), TRUTH
+    Site.now = hour(now + 1)
+    site.send(now, now + 1, tags=others)
+    if moved_until:
+        site.send(0, moved_until, tags=[stuck])
+    times = pd.date_range(hour(moved_until), hour(now + 1), freq="10min", inclusive="left")
+    push_readings(site.engineer, site.plant, [(stuck, time, TRUTH[stuck]) for time in times], False)
+    means = average_stored(site.plant.revisions.get(), hour(now), hour(now + 1), 60 * MINUTE, 0.5).values.iloc[0]
+    assert means.notna().to_dict() == {stuck: is_used, **dict.fromkeys(others, True)}
