@@ -12,6 +12,8 @@ from modelsvc.plant.model import Plant, Vector
 
 _STRAINED = 3.0  # prior sigmas
 _HUGE = 1e3  # times the largest reading in its unit: the damping of a fit may outweigh a reading with such a sigma
+# Setting aside so many readings, and one for every two checks that are left, fits nearly any plant in any state.
+_MANY_FLAGS, _FLAGS_PER_CHECK = 4, 0.5
 
 
 def cautions(plant: Plant, estimate: Estimate, readings: Vector, method: str) -> Iterator[Finding]:
@@ -23,6 +25,14 @@ def cautions(plant: Plant, estimate: Estimate, readings: Vector, method: str) ->
             severity="warning",
             message="The readings that the estimates rest on disagree with the model by more than their sigmas allow.",
             next_step="Check that the plant was steady, and that the sigmas and the model are right.",
+        )
+    flags = int((estimate.detection.flagged & layout.is_tag).sum())
+    if flags >= _MANY_FLAGS and flags >= _FLAGS_PER_CHECK * freedom:
+        yield Finding(
+            code="many-faults",
+            severity="warning",
+            message=f"It takes {flags} faulty instruments to fit these readings, and so many seldom fail together.",
+            next_step="Check that the plant was steady and that the model holds, before you act on the estimates.",
         )
 
     variables = list(plant.variables.values())

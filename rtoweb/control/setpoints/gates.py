@@ -13,6 +13,7 @@ from rtoweb.solving.runs.models import Run
 # The setpoints may be wrong, or be missed, by more than any sigma shows. Only a person may publish over these.
 SERIOUS = (
     "poor-fit",
+    "many-faults",
     "free-variable",
     "confounded",
     "biased-setpoint",

@@ -214,3 +214,12 @@ def test_the_global_test_of_a_curved_plant_with_a_flag_is_the_distance_to_its_cu
     distance = np.hypot(3**0.5 * x.mean(), 5.0) - 10
     assert result.flagged == ["b"]
     assert result.global_test.chi_square == pytest.approx((3 * x.var() + distance**2) / sigma**2, rel=1e-6)
+
+
+@pytest.mark.parametrize(("meters", "faults", "warns"), [(11, 4, True), (11, 3, False), (30, 4, False), (12, 5, True)])
+def test_a_fit_that_needs_a_third_of_its_checks_for_faults_is_warned_of(meters, faults, warns):
+    names = [f"F{j}" for j in range(meters)]
+    model = metered([f"F0 = {name}" for name in names[1:]], dict.fromkeys(names, 1.0))
+    result = bayes(model, {name: 100 + (j < faults) * (-1) ** j * (15 + 5 * j) for j, name in enumerate(names)})
+    assert result.flagged == names[:faults]
+    assert ("many-faults" in {finding.code for finding in result.findings}) == warns

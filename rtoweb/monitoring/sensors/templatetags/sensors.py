@@ -27,8 +27,8 @@ def tag_links(context: template.Context, names: Iterable[str]) -> str:
 
 
 @register.filter
-def coded(findings: Iterable[Finding], code: str) -> list[Finding]:
-    return [finding for finding in findings if finding.code == code]
+def coded(findings: Iterable[Finding], codes: str) -> list[Finding]:
+    return [finding for finding in findings if finding.code in codes.split()]
 
 
 @register.simple_tag(takes_context=True)
