@@ -27,7 +27,7 @@ def with_known_parameters(plant: Plant, truth: pd.Series) -> Plant:
     document["variables"] |= parameters
     document["hold"] = [name for name in plant.spec.hold if name not in parameters]
     document["design"] = {name: truth[name] for name in (*document["hold"], *plant.spec.setpoints)}
-    del document["scenarios"]
+    del document["scenarios"], document["key_figures"]
     return parse_plant(json.dumps(document))
 
 
