@@ -8,12 +8,13 @@ from modelsvc.plant.key_figures import Formula, KeyFigure, key_figures_of, quant
 from modelsvc.plant.model import Tag, Vector
 from modelsvc.plant.names import part_names, variable_names
 from modelsvc.plant.scenarios import find_scenario
-from modelsvc.plant.schema import METHODS, Range, TagSpec, known_zone, parse_duration
+from modelsvc.plant.schema import METHODS, Duration, Range, TagSpec, known_zone, parse_duration
 from modelsvc.plant.zeros import counts_from_zero
 
 __all__ = [
     "MAX_NAME",
     "METHODS",
+    "Duration",
     "Formula",
     "KeyFigure",
     "Range",

@@ -20,11 +20,13 @@ from modelsvc.signals.movement import Movement, between_rows
 from modelsvc.signals.noise import estimate_noise
 from modelsvc.signals.options import AmbiguousInput, QualityConvention, Question
 from modelsvc.signals.reader.files import unpacked_size
+from modelsvc.signals.screening import FEWEST_REPEATS
 from modelsvc.signals.sets import MIN_COVERAGE, NoCoverage, to_measurements
 from modelsvc.signals.steady import FEWEST_SLICES, Band, judge_steadiness, key_tags, steady_bands
 
 __all__ = [
     "DAY",
+    "FEWEST_REPEATS",
     "FEWEST_SLICES",
     "MICROSECOND",
     "MIN_COVERAGE",

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from modelsvc.plant.schema import Duration
+from modelsvc.plant import Duration
 from rtoweb.core.common.tls import THIS_MACHINE
 from rtoweb.core.opcua.endpoint import Endpoint
 

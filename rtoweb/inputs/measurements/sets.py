@@ -13,8 +13,7 @@ from django.utils import timezone
 
 from modelsvc import Measurements
 from modelsvc.findings import Finding, refusal
-from modelsvc.signals import DAY, Export, Movement, NoCoverage, between_rows, to_measurements
-from modelsvc.signals.screening import FEWEST_REPEATS
+from modelsvc.signals import DAY, FEWEST_REPEATS, Export, Movement, NoCoverage, between_rows, to_measurements
 from rtoweb.core.accounts.models import User
 from rtoweb.core.common.records import fingerprint
 from rtoweb.core.plants.models import Plant, Revision

@@ -7,8 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from modelsvc import Plant as PlantModel
 from modelsvc import Scenario as ScenarioSpec
-from modelsvc.algebra import ExpressionError, parse_expression, parse_relation
-from modelsvc.algebra.expressions import ANY_SENSE
+from modelsvc.algebra import ANY_SENSE, ExpressionError, parse_expression, parse_relation
 from modelsvc.findings import Finding, InputError, did_you_mean, refusal
 from modelsvc.plant import MAX_NAME
 from rtoweb.core.plants.compiled import check_scenario

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from modelsvc import Optimization, Reconciliation, Scenario
-from modelsvc.algebra import parse_relation
-from modelsvc.algebra.expressions import ANY_SENSE
+from modelsvc.algebra import ANY_SENSE, parse_relation
 from modelsvc.estimation import KeyFigureResult
 from modelsvc.findings import listing
 from modelsvc.plant import Range

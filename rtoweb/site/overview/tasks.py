@@ -1,6 +1,5 @@
 from modelsvc import InputError, Optimization, Scenario, optimize
-from modelsvc.algebra import parse_relation
-from modelsvc.algebra.expressions import ANY_SENSE
+from modelsvc.algebra import ANY_SENSE, parse_relation
 from modelsvc.estimation import Formulas
 from modelsvc.plant import Formula
 from rtoweb.celery import app

@@ -30,7 +30,7 @@ def run(part: str) -> int:
 
 def load_for_workers() -> None:
     """Loads what each process of a worker would load for itself, so that forks share one copy."""
-    from modelsvc.algebra.units import conversion
+    from modelsvc.algebra import conversion
     from rtoweb.core.jobs.kinds import kinds
 
     kinds()
