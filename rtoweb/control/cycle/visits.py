@@ -15,7 +15,7 @@ from rtoweb.solving.runs.models import Estimate
 
 NEWEST, OLDER = 60, 90  # sets. Of the older ones, those that followed a move come first
 LOOKED_BACK = 2000  # acknowledgements
-UNSOUND = ("transient", "poor-fit", *CANNOT_FOLLOW)
+UNSOUND = ("transient", "poor-fit", "many-faults", *CANNOT_FOLLOW)
 
 
 def visits(now: Estimate) -> list[Visit]:

@@ -31,7 +31,7 @@ def record_achievement(instance: Estimate, raw: bool, **_: Any) -> None:
     moved_again = moves(stored.plant_id, stored.simulated).filter(applied_at__gt=stored.time, applied_at__lt=end)
     if run.revision_id != instance.revision_id or moved_again.exists():
         return
-    if any(finding.code in ("poor-fit", "transient") for finding in instance.result.findings):
+    if any(finding.code in ("poor-fit", "many-faults", "transient") for finding in instance.result.findings):
         return
     sets = [each.result for each in (*_before(run.estimate), run.estimate, instance)]
     try:
