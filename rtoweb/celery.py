@@ -16,6 +16,7 @@ PROMPT, BULK = "prompt", "bulk"  # what someone waits for, and what may take lon
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rtoweb.settings")
 TRANSPORT_ALIASES["folder"] = "rtoweb.core.jobs.folder_broker:Transport"
+TRANSPORT_ALIASES["redis"] = TRANSPORT_ALIASES["rediss"] = "rtoweb.core.jobs.redis_broker:Transport"
 
 app = Celery("rtoweb")
 app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -14,6 +14,7 @@ from kombu import Connection, Exchange, Queue
 from modelsvc.findings import InputError
 from rtoweb.core.common import environment
 from rtoweb.core.jobs import broker, folder_broker
+from tests.services import Redis, silenced
 
 AUTHORITY = trustme.CA()
 
@@ -111,3 +112,17 @@ def test_old_questions_to_workers_are_cleared_away_and_old_jobs_are_not(folder):
     replies.declare()
     replies.delete()
     assert [each.name for each in files.iterdir()] == ["0_b.prompt.msg"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="stops a process with a signal")
+@pytest.mark.parametrize("answer", ["ack", "reject"])
+def test_a_worker_takes_the_next_job_although_redis_was_silent_when_it_finished_the_last(answer):
+    with Redis() as redis, Connection(redis.url, transport_options={"socket_timeout": 0.3}) as connection:
+        queue = connection.SimpleQueue("jobs")
+        queue.consumer.qos(prefetch_count=1)
+        queue.put("first")
+        queue.put("second")
+        first = queue.get(timeout=10)
+        with silenced(redis.process.pid), pytest.raises(connection.connection_errors):
+            getattr(first, answer)()
+        assert queue.get(timeout=5).payload == "second"
