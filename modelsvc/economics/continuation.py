@@ -12,6 +12,7 @@ from scipy import sparse
 
 from modelsvc.economics.marginals import binding
 from modelsvc.plant.model import Vector
+from modelsvc.solvers.evaluator import Evaluator
 from modelsvc.solvers.problem import Problem, Program
 from modelsvc.solvers.rank import Projector, factorise
 
@@ -62,17 +63,11 @@ class _Hessian:
         multipliers = ca.SX.sym("multipliers", program.rows.numel())
         matrix = ca.hessian(program.objective + ca.dot(multipliers, program.rows), program.unknowns)[0]
         self.rows, self.columns = (np.array(each, dtype=int) for each in matrix.sparsity().get_triplet())
-        self._function = ca.Function("hessian", [program.unknowns, program.parameters, multipliers], [matrix])
+        inputs = [program.unknowns, program.parameters, multipliers]
+        self._evaluate = Evaluator(ca.Function("hessian", inputs, [matrix]))
 
     def __call__(self, *inputs: Vector) -> Vector:
-        entries = np.zeros(len(self.rows))
-        given = [np.ascontiguousarray(each) for each in inputs]
-        buffer, evaluate = self._function.buffer()
-        for position, each in enumerate(given):
-            buffer.set_arg(position, each.data)
-        buffer.set_res(0, entries.data)
-        evaluate()
-        return entries
+        return self._evaluate(*inputs)[0].copy()
 
 
 class _Newton:
